@@ -1,0 +1,143 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What every test program shares.
+ *
+ * A test starts as DRM master, with a sleeping link and a silent console. When
+ * it ends, well or not, all that it deferred is undone. It fails if the model
+ * saw a violation, or if the kernel complained without may_complain().
+ */
+#ifndef MDDI_SELFTESTS_HARNESS_H
+#define MDDI_SELFTESTS_HARNESS_H
+
+#include <inttypes.h>
+#include <syslog.h>
+
+#include "lib/client.h"
+#include "lib/fbdev.h"
+#include "lib/fixture.h"
+#include "lib/kms.h"
+#include "lib/link.h"
+
+#include "kselftest_harness.h"
+
+/* A test that the harness kills cannot clean up, so the waits' own limits come first. */
+#undef TEST_TIMEOUT_DEFAULT
+#define TEST_TIMEOUT_DEFAULT	180
+
+#define XRGB8888	DRM_FORMAT_XRGB8888
+#define RGB565		DRM_FORMAT_RGB565
+
+enum { ANY_BOARD = 0, NEEDS_MODEL = 1, NEEDS_PM_TEST = 2 };
+
+static struct {
+	struct __test_metadata *metadata;
+	bool started;
+	bool may_complain;
+	int kmsg;
+	u64 violations;
+} test;
+
+static inline void may_complain(void)
+{
+	test.may_complain = true;
+}
+
+static void test_failed(void)
+{
+	struct __test_metadata *_metadata = test.metadata;
+
+	/* The harness leaves out the teardown after a failed setup. */
+	if (!test.started)
+		run_deferred();
+	ASSERT_TRUE(false);
+}
+
+/* Returns NULL for a test that is skipped. */
+static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int needs)
+{
+	struct kms *kms;
+
+	test.metadata = _metadata;
+	fail_hook = test_failed;
+
+	if (geteuid())
+		SKIP(return NULL, "needs root");
+	if (!fixture_present() && (needs & NEEDS_MODEL))
+		SKIP(return NULL, "needs the model's fixture");
+	if (!fixture_present() && !file_exists(LINK_DIR))
+		SKIP(return NULL, "needs an MDDI link");
+	if ((needs & NEEDS_PM_TEST) && !file_exists("/sys/power/pm_test"))
+		SKIP(return NULL, "needs CONFIG_PM_DEBUG");
+
+	test.kmsg = kmsg_open();
+	if (fixture_present())
+		test.violations = fixture_get("violations");
+	kms = kms_open();
+	wait_until(kms_connected(kms));
+	link_wait_asleep();
+	test.started = true;
+	return kms;
+}
+
+static void test_end(struct __test_metadata *_metadata)
+{
+	unsigned int complaints;
+
+	EXPECT_TRUE(run_deferred());
+	complaints = kmsg_count(test.kmsg, LOG_WARNING);
+	if (!test.may_complain)
+		EXPECT_EQ(0, complaints);
+
+	link_wait_asleep();
+	if (fixture_present()) {
+		EXPECT_EQ(test.violations, fixture_get("violations"))
+			TH_LOG("%s", fixture("violations"));
+	}
+}
+
+/* Declares a kselftest fixture whose self->kms is the open device. The end takes a ";". */
+#define MDDI_FIXTURE(name, needs)					\
+	FIXTURE(name) { struct kms *kms; };				\
+	FIXTURE_TEARDOWN(name) { test_end(_metadata); }			\
+	FIXTURE_SETUP(name) { self->kms = test_begin(_metadata, needs); } \
+	struct kms
+
+/* The same, for a fixture whose tests run once with each framebuffer format. */
+#define MDDI_FORMAT_FIXTURE(name)					\
+	MDDI_FIXTURE(name, NEEDS_MODEL);				\
+	FIXTURE_VARIANT(name) { u32 format; };				\
+	FIXTURE_VARIANT_ADD(name, xrgb8888) { XRGB8888 };		\
+	FIXTURE_VARIANT_ADD(name, rgb565) { RGB565 };			\
+	struct kms
+
+/* Sets the mode, and returns the framebuffer once the client shows it and the link sleeps. */
+static inline struct fb *show_noise(struct kms *kms, u32 format)
+{
+	struct fb *fb = kms_start(kms, format);
+
+	screen_expect(fb);
+	return fb;
+}
+
+/* Sends a new picture from the framebuffer that is on the plane, and checks it. */
+static inline void redraw(struct kms *kms, struct fb *fb)
+{
+	fb_noise(fb);
+	kms_flip(kms, fb, NULL, 0, KMS_ASYNC);
+	screen_expect(fb);
+}
+
+static void resume_console(void)
+{
+	console_draw(true);
+}
+
+int main(int argc, char **argv)
+{
+	/* A blinking cursor is traffic. The tests' own processes leave by _exit(). */
+	if (!geteuid() && file_exists(LINK_DIR) && console_draw(false))
+		atexit(resume_console);
+	return test_harness_run(argc, argv);
+}
+
+#endif

@@ -1,0 +1,344 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "kms.h"
+
+#define DUMB_ROW_BYTES	4096
+
+static int try_open(void)
+{
+	glob_t cards;
+	int fd = -1;
+
+	if (glob(DRM_DIR_NAME "/card*", 0, NULL, &cards))
+		return -1;
+	for (size_t i = 0; i < cards.gl_pathc && fd < 0; i++) {
+		drmVersion *version;
+
+		fd = open(cards.gl_pathv[i], O_RDWR | O_CLOEXEC);
+		if (fd < 0)
+			continue;
+		version = drmGetVersion(fd);
+		if (!version || strcmp(version->name, "mddi")) {
+			close(fd);
+			fd = -1;
+		}
+		drmFreeVersion(version);
+	}
+	globfree(&cards);
+	return fd;
+}
+
+bool kms_present(void)
+{
+	int fd = try_open();
+
+	return fd >= 0 && !close(fd);
+}
+
+void kms_close(struct kms *kms)
+{
+	/* A mapping would keep the file open. */
+	for (; kms->buffer_count; kms->buffer_count--) {
+		struct fb *fb = &kms->buffers[kms->buffer_count - 1];
+
+		munmap(fb->memory, fb->size);
+	}
+	if (kms->fd >= 0)
+		close(kms->fd);
+	kms->fd = -1;
+}
+
+static void kms_free(void *kms)
+{
+	kms_close(kms);
+	free(kms);
+}
+
+static void find_objects(struct kms *kms)
+{
+	drmModePlaneRes *planes = drmModeGetPlaneResources(kms->fd);
+	drmModeRes *resources = drmModeGetResources(kms->fd);
+
+	if (!planes || !resources || !planes->count_planes || !resources->count_crtcs ||
+	    !resources->count_connectors)
+		fail("the DRM device lacks a plane, a CRTC or a connector");
+	kms->plane = planes->planes[0];
+	kms->crtc = resources->crtcs[0];
+	kms->connector = resources->connectors[0];
+	drmModeFreePlaneResources(planes);
+	drmModeFreeResources(resources);
+}
+
+struct kms *kms_open(void)
+{
+	struct kms *kms = zalloc(sizeof(*kms));
+
+	wait_until((kms->fd = try_open()) >= 0);
+	defer(kms_free, kms);
+	if (!drmIsMaster(kms->fd))
+		fail("another program is using the display");
+	if (drmSetClientCap(kms->fd, DRM_CLIENT_CAP_ATOMIC, 1))
+		fail("no atomic mode setting: %m");
+	find_objects(kms);
+	return kms;
+}
+
+bool kms_connected(struct kms *kms)
+{
+	drmModeConnector *connector = drmModeGetConnector(kms->fd, kms->connector);
+	bool connected;
+
+	if (!connector)
+		fail("reading the connector: %m");
+	connected = connector->connection == DRM_MODE_CONNECTED;
+	if (connected && connector->count_modes) {
+		kms->mode = connector->modes[0];
+		kms->width = kms->mode.hdisplay;
+		kms->height = kms->mode.vdisplay;
+	} else if (connected) {
+		kms->width = 0;
+		kms->height = 0;
+	}
+	drmModeFreeConnector(connector);
+	return connected;
+}
+
+u64 kms_refresh_ns(const struct kms *kms)
+{
+	return (u64)kms->mode.htotal * kms->mode.vtotal * NSEC_PER_MSEC / kms->mode.clock;
+}
+
+static u32 map_buffer(struct kms *kms, struct fb *fb)
+{
+	u64 map_offset, size;
+	u32 handle, pitch;
+
+	if (drmModeCreateDumbBuffer(kms->fd, DUMB_ROW_BYTES, DIV_ROUND_UP(fb->size, DUMB_ROW_BYTES),
+				    8, 0, &handle, &pitch, &size) ||
+	    drmModeMapDumbBuffer(kms->fd, handle, &map_offset))
+		fail("making a buffer of %zu bytes: %m", fb->size);
+	fb->memory = mmap(NULL, fb->size, PROT_READ | PROT_WRITE, MAP_SHARED, kms->fd, map_offset);
+	if (fb->memory == MAP_FAILED)
+		fail("mapping a buffer: %m");
+	return handle;
+}
+
+static struct fb *add_fb(struct kms *kms, const struct fb *layout)
+{
+	u32 handles[4] = {}, pitches[4] = {}, offsets[4] = {};
+	struct fb *fb = &kms->buffers[kms->buffer_count];
+
+	if (kms->buffer_count == KMS_MAX_BUFFERS)
+		fail("more than %d framebuffers", KMS_MAX_BUFFERS);
+	*fb = *layout;
+	fb->width = fb->width ?: fb->src_x + kms->width;
+	fb->height = fb->height ?: fb->src_y + kms->height;
+	fb->pitch = fb->pitch ?: fb->width * fb_pixel_bytes(fb);
+	fb->size = fb->offset + (size_t)fb->pitch * fb->height;
+
+	handles[0] = map_buffer(kms, fb);
+	kms->buffer_count++;
+	pitches[0] = fb->pitch;
+	offsets[0] = fb->offset;
+	if (drmModeAddFB2(kms->fd, fb->width, fb->height, fb->format, handles, pitches, offsets,
+			  &fb->id, 0))
+		fail("adding a %ux%u framebuffer with pitch %u and offset %u: %m",
+		     fb->width, fb->height, fb->pitch, fb->offset);
+	/* The framebuffer and the mapping hold their own references. */
+	drmCloseBufferHandle(kms->fd, handles[0]);
+	return fb;
+}
+
+struct fb *kms_fb_with(struct kms *kms, struct fb layout)
+{
+	struct fb *fb = add_fb(kms, &layout);
+
+	fb_noise(fb);
+	return fb;
+}
+
+struct fb *kms_fb(struct kms *kms, u32 format)
+{
+	return kms_fb_with(kms, (struct fb){ .format = format });
+}
+
+struct fb *kms_fb_clone(struct kms *kms, const struct fb *fb)
+{
+	struct fb *clone = add_fb(kms, fb);
+
+	fb_copy(clone, fb);
+	return clone;
+}
+
+static u32 property_id(struct kms *kms, u32 object, const char *name)
+{
+	drmModeObjectProperties *all;
+	unsigned int i;
+	u32 id = 0;
+
+	for (i = 0; i < kms->property_count; i++)
+		if (kms->properties[i].object == object && !strcmp(kms->properties[i].name, name))
+			return kms->properties[i].id;
+
+	all = drmModeObjectGetProperties(kms->fd, object, DRM_MODE_OBJECT_ANY);
+	for (u32 n = 0; all && n < all->count_props && !id; n++) {
+		struct drm_mode_get_property property = { .prop_id = all->props[n] };
+
+		if (!drmIoctl(kms->fd, DRM_IOCTL_MODE_GETPROPERTY, &property) &&
+		    !strcmp(property.name, name))
+			id = property.prop_id;
+	}
+	drmModeFreeObjectProperties(all);
+	if (!id)
+		fail("object %u has no property %s", object, name);
+
+	if (i < KMS_MAX_PROPERTIES) {
+		kms->properties[i].object = object;
+		kms->properties[i].id = id;
+		snprintf(kms->properties[i].name, DRM_PROP_NAME_LEN, "%s", name);
+		kms->property_count++;
+	}
+	return id;
+}
+
+void kms_add(struct kms *kms, drmModeAtomicReq *request, u32 object, const char *name, u64 value)
+{
+	if (drmModeAtomicAddProperty(request, object, property_id(kms, object, name), value) < 0)
+		fail("adding %s to a request", name);
+}
+
+drmModeAtomicReq *kms_request(struct kms *kms, const struct fb *fb)
+{
+	drmModeAtomicReq *request = drmModeAtomicAlloc();
+
+	kms_add(kms, request, kms->plane, "FB_ID", fb->id);
+	kms_add(kms, request, kms->plane, "CRTC_ID", kms->crtc);
+	kms_add(kms, request, kms->plane, "SRC_X", fb->src_x << 16);
+	kms_add(kms, request, kms->plane, "SRC_Y", fb->src_y << 16);
+	kms_add(kms, request, kms->plane, "SRC_W", kms->width << 16);
+	kms_add(kms, request, kms->plane, "SRC_H", kms->height << 16);
+	kms_add(kms, request, kms->plane, "CRTC_X", 0);
+	kms_add(kms, request, kms->plane, "CRTC_Y", 0);
+	kms_add(kms, request, kms->plane, "CRTC_W", kms->width);
+	kms_add(kms, request, kms->plane, "CRTC_H", kms->height);
+	return request;
+}
+
+int kms_try_commit(struct kms *kms, drmModeAtomicReq *request, u32 flags)
+{
+	int ret = drmModeAtomicCommit(kms->fd, request, flags, NULL);
+
+	drmModeAtomicFree(request);
+	return ret;
+}
+
+static int commit_with_blob(struct kms *kms, drmModeAtomicReq *request, u32 flags, u32 object,
+			    const char *name, const void *data, size_t size)
+{
+	u32 blob;
+	int ret;
+
+	ret = drmModeCreatePropertyBlob(kms->fd, data, size, &blob);
+	if (ret) {
+		drmModeAtomicFree(request);
+		return ret;
+	}
+	kms_add(kms, request, object, name, blob);
+	ret = kms_try_commit(kms, request, flags);
+	drmModeDestroyPropertyBlob(kms->fd, blob);
+	return ret;
+}
+
+int kms_try_modeset(struct kms *kms, const struct fb *fb)
+{
+	drmModeAtomicReq *request = kms_request(kms, fb);
+
+	kms_add(kms, request, kms->connector, "CRTC_ID", kms->crtc);
+	kms_add(kms, request, kms->crtc, "ACTIVE", 1);
+	return commit_with_blob(kms, request, DRM_MODE_ATOMIC_ALLOW_MODESET, kms->crtc, "MODE_ID",
+				&kms->mode, sizeof(kms->mode));
+}
+
+void kms_modeset(struct kms *kms, const struct fb *fb)
+{
+	int ret = kms_try_modeset(kms, fb);
+
+	if (ret)
+		fail("setting the %ux%u mode: %s", kms->width, kms->height, strerror(-ret));
+}
+
+struct fb *kms_start(struct kms *kms, u32 format)
+{
+	struct fb *fb;
+
+	wait_until(kms_connected(kms) && kms->width);
+	fb = kms_fb(kms, format);
+	kms_modeset(kms, fb);
+	return fb;
+}
+
+void kms_set_active(struct kms *kms, bool active)
+{
+	drmModeAtomicReq *request = drmModeAtomicAlloc();
+	int ret;
+
+	kms_add(kms, request, kms->crtc, "ACTIVE", active);
+	ret = kms_try_commit(kms, request, DRM_MODE_ATOMIC_ALLOW_MODESET);
+	if (ret)
+		fail("turning the CRTC %s: %s", active ? "on" : "off", strerror(-ret));
+}
+
+int kms_try_flip(struct kms *kms, const struct fb *fb, const struct drm_mode_rect *clips,
+		 unsigned int count, u32 flags)
+{
+	drmModeAtomicReq *request = kms_request(kms, fb);
+
+	if (!count)
+		return kms_try_commit(kms, request, flags);
+	return commit_with_blob(kms, request, flags, kms->plane, "FB_DAMAGE_CLIPS", clips,
+				count * sizeof(*clips));
+}
+
+void kms_flip(struct kms *kms, const struct fb *fb, const struct drm_mode_rect *clips,
+	      unsigned int count, u32 flags)
+{
+	int ret = kms_try_flip(kms, fb, clips, count, flags);
+
+	if (ret)
+		fail("flipping: %s", strerror(-ret));
+	if (flags & DRM_MODE_PAGE_FLIP_EVENT)
+		kms_wait_event(kms);
+}
+
+static bool poll_event(struct kms *kms, int limit_ms)
+{
+	struct pollfd readable = { .fd = kms->fd, .events = POLLIN };
+
+	return poll(&readable, 1, limit_ms) > 0;
+}
+
+bool kms_event_pending(struct kms *kms)
+{
+	return poll_event(kms, 0);
+}
+
+u64 kms_wait_event(struct kms *kms)
+{
+	struct drm_event_vblank event;
+
+	if (!poll_event(kms, WAIT_LIMIT_MS))
+		fail("gave up waiting for a flip event");
+	if (read(kms->fd, &event, sizeof(event)) != sizeof(event) ||
+	    event.base.type != DRM_EVENT_FLIP_COMPLETE || event.crtc_id != kms->crtc)
+		fail("read something other than the CRTC's flip event");
+	return event.tv_sec * NSEC_PER_SEC + event.tv_usec * NSEC_PER_USEC;
+}
