@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Builds the drivers as external modules. Inside a kernel tree, their Kconfig
+# files do the job of this one.
+
+ifeq ($(filter clean help,$(MAKECMDGOALS)),)
+# An external module cannot select these, so the kernel needs a user of each.
+mddi-needs := CRC16 DRM_BRIDGE_CONNECTOR DRM_GEM_DMA_HELPER DRM_KMS_HELPER \
+	      GENERIC_PHY REGMAP_MMIO
+mddi-missing := $(strip $(foreach name,$(mddi-needs),$(if $(CONFIG_$(name)),,CONFIG_$(name))))
+ifneq ($(and $(CONFIG_MODULES),$(mddi-missing)),)
+$(error The kernel lacks $(mddi-missing); enable an in-tree driver that selects each)
+endif
+endif
+
+export CONFIG_MDDI := m
+export CONFIG_MDDI_QEMU_HOST := m
+export CONFIG_PHY_MDDI_DS := m
+export CONFIG_DRM_MDDI := m
+ifdef CONFIG_KUNIT
+export CONFIG_MDDI_KUNIT_TEST := m
+export CONFIG_DRM_MDDI_KUNIT_TEST := m
+endif
+
+subdir-ccflags-y := -I$(src)/include
+
+obj-m += drivers/mddi/ drivers/phy/mddi/ drivers/gpu/drm/mddi/

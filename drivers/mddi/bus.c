@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The MDDI bus. It holds a device for each link and, below that, one for each
+ * function of the link's client. Only the functions have drivers.
+ */
+
+#include <linux/module.h>
+#include <linux/slab.h>
+
+#include "core.h"
+
+static ssize_t modalias_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "mddi:%s\n", to_mddi_device(dev)->function);
+}
+static DEVICE_ATTR_RO(modalias);
+
+static struct attribute *mddi_device_attrs[] = {
+	&dev_attr_modalias.attr,
+	NULL
+};
+ATTRIBUTE_GROUPS(mddi_device);
+
+static int mddi_device_uevent(const struct device *dev, struct kobj_uevent_env *env)
+{
+	return add_uevent_var(env, "MODALIAS=mddi:%s", to_mddi_device(dev)->function);
+}
+
+static void mddi_device_release(struct device *dev)
+{
+	kfree(to_mddi_device(dev));
+}
+
+static const struct device_type mddi_device_type = {
+	.name = "mddi_function",
+	.groups = mddi_device_groups,
+	.uevent = mddi_device_uevent,
+	.release = mddi_device_release,
+};
+
+struct mddi_device *mddi_device_add(struct mddi_link *link, const char *function)
+{
+	struct mddi_device *mdev;
+	int ret;
+
+	mdev = kzalloc(sizeof(*mdev), GFP_KERNEL);
+	if (!mdev)
+		return ERR_PTR(-ENOMEM);
+
+	mdev->link = link;
+	mdev->function = function;
+	mdev->dma_dev = link->host->dev;
+	mdev->dev.parent = &link->dev;
+	mdev->dev.bus = &mddi_bus_type;
+	mdev->dev.type = &mddi_device_type;
+	device_initialize(&mdev->dev);
+
+	ret = dev_set_name(&mdev->dev, "%s.%s", dev_name(&link->dev), function);
+	if (!ret)
+		ret = device_add(&mdev->dev);
+	if (ret) {
+		put_device(&mdev->dev);
+		return ERR_PTR(ret);
+	}
+
+	return mdev;
+}
+
+static int mddi_bus_match(struct device *dev, const struct device_driver *drv)
+{
+	return dev->type == &mddi_device_type &&
+	       !strcmp(to_mddi_device(dev)->function, to_mddi_driver(drv)->function);
+}
+
+static int mddi_bus_probe(struct device *dev)
+{
+	struct mddi_device *mdev = to_mddi_device(dev);
+
+	mddi_link_settle(mdev->link);
+
+	return to_mddi_driver(dev->driver)->probe(mdev);
+}
+
+static void mddi_bus_remove(struct device *dev)
+{
+	const struct mddi_driver *drv = to_mddi_driver(dev->driver);
+
+	if (drv->remove)
+		drv->remove(to_mddi_device(dev));
+}
+
+static void mddi_bus_shutdown(struct device *dev)
+{
+	if (dev->type != &mddi_device_type)
+		mddi_link_halt(to_mddi_link(dev));
+}
+
+const struct bus_type mddi_bus_type = {
+	.name = "mddi",
+	.match = mddi_bus_match,
+	.probe = mddi_bus_probe,
+	.remove = mddi_bus_remove,
+	.shutdown = mddi_bus_shutdown,
+};
+
+/**
+ * __mddi_driver_register() - register a function driver
+ * @drv: the driver
+ * @owner: its module
+ *
+ * Drivers use module_mddi_driver() or mddi_driver_register().
+ *
+ * Return: 0 or a negative error code.
+ */
+int __mddi_driver_register(struct mddi_driver *drv, struct module *owner)
+{
+	drv->driver.bus = &mddi_bus_type;
+	drv->driver.owner = owner;
+
+	return driver_register(&drv->driver);
+}
+EXPORT_SYMBOL_GPL(__mddi_driver_register);
+
+/**
+ * mddi_driver_unregister() - unregister a function driver
+ * @drv: the driver
+ */
+void mddi_driver_unregister(struct mddi_driver *drv)
+{
+	driver_unregister(&drv->driver);
+}
+EXPORT_SYMBOL_GPL(mddi_driver_unregister);
+
+/**
+ * mddi_get_info() - read what is known about a link and its client
+ * @mdev: a function on that link
+ * @info: the result
+ *
+ * Context: any.
+ */
+void mddi_get_info(struct mddi_device *mdev, struct mddi_info *info)
+{
+	guard(spinlock_irqsave)(&mdev->link->queue_lock);
+
+	*info = mdev->link->info;
+}
+EXPORT_SYMBOL_GPL(mddi_get_info);
+
+struct mddi_listener {
+	struct mddi_link *link;
+	struct notifier_block *nb;
+};
+
+static void mddi_listener_release(struct device *dev, void *res)
+{
+	struct mddi_listener *listener = res;
+
+	blocking_notifier_chain_unregister(&listener->link->notifier, listener->nb);
+}
+
+/**
+ * devm_mddi_register_notifier() - hear of a link's events while bound
+ * @mdev: a function on that link
+ * @nb: called with an &enum mddi_event. It may sleep and may submit requests,
+ *	but must not wait for the link.
+ *
+ * Return: 0 or a negative error code.
+ */
+int devm_mddi_register_notifier(struct mddi_device *mdev, struct notifier_block *nb)
+{
+	struct mddi_listener *listener;
+	int ret;
+
+	listener = devres_alloc(mddi_listener_release, sizeof(*listener), GFP_KERNEL);
+	if (!listener)
+		return -ENOMEM;
+
+	ret = blocking_notifier_chain_register(&mdev->link->notifier, nb);
+	if (ret) {
+		devres_free(listener);
+		return ret;
+	}
+
+	listener->link = mdev->link;
+	listener->nb = nb;
+	devres_add(&mdev->dev, listener);
+
+	return 0;
+}
+EXPORT_SYMBOL_GPL(devm_mddi_register_notifier);
+
+static int __init mddi_init(void)
+{
+	int ret;
+
+	ret = bus_register(&mddi_bus_type);
+	if (ret)
+		return ret;
+
+	mddi_debugfs_init();
+
+	return 0;
+}
+subsys_initcall(mddi_init);
+
+static void __exit mddi_exit(void)
+{
+	mddi_debugfs_exit();
+	bus_unregister(&mddi_bus_type);
+}
+module_exit(mddi_exit);
+
+MODULE_DESCRIPTION("MDDI bus and link core");
+MODULE_LICENSE("GPL");

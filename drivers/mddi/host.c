@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The core's side of a host controller: making a link for it, and taking its events.
+ */
+
+#include <linux/debugfs.h>
+#include <linux/gpio/consumer.h>
+#include <linux/idr.h>
+#include <linux/interrupt.h>
+#include <linux/pm_runtime.h>
+#include <linux/slab.h>
+
+#include "core.h"
+
+#define MDDI_AUTOSUSPEND_MS	50
+
+/* How long the detect line must be quiet before the client gets power */
+#define MDDI_DEBOUNCE_MS	20
+
+/*
+ * A client shows noise from power-on until it is painted, so the first start
+ * waits for a function driver. Without one the link comes up after this long.
+ */
+#define MDDI_DRIVER_WAIT_MS	3000
+
+static DEFINE_IDA(mddi_link_ida);
+
+static void mddi_link_release(struct device *dev)
+{
+	struct mddi_link *link = to_mddi_link(dev);
+	unsigned int i;
+
+	for (i = 0; i < MDDI_MAX_MESSAGES; i++)
+		kfree(link->slots[i].window.buf);
+	if (link->wq)
+		destroy_workqueue(link->wq);
+	ida_free(&mddi_link_ida, dev->id);
+	mutex_destroy(&link->lock);
+	kfree(link);
+}
+
+static const struct device_type mddi_link_type = {
+	.name = "mddi_link",
+	.groups = mddi_link_groups,
+	.release = mddi_link_release,
+	.pm = pm_ptr(&mddi_link_pm_ops),
+};
+
+static int mddi_link_alloc_parts(struct mddi_link *link)
+{
+	unsigned int i;
+	int ret;
+
+	ret = dev_set_name(&link->dev, "mddi%u", link->dev.id);
+	if (ret)
+		return ret;
+
+	link->wq = alloc_ordered_workqueue("%s", WQ_HIGHPRI, dev_name(&link->dev));
+	if (!link->wq)
+		return -ENOMEM;
+
+	for (i = 0; i < MDDI_MAX_MESSAGES; i++) {
+		link->slots[i].window.buf = kmalloc(MDDI_MAX_WINDOW_BYTES, GFP_KERNEL);
+		if (!link->slots[i].window.buf)
+			return -ENOMEM;
+	}
+
+	return 0;
+}
+
+static struct mddi_link *mddi_link_alloc(struct mddi_host *host)
+{
+	struct mddi_link *link;
+	int id, ret;
+
+	link = kzalloc(sizeof(*link), GFP_KERNEL);
+	if (!link)
+		return ERR_PTR(-ENOMEM);
+
+	id = ida_alloc(&mddi_link_ida, GFP_KERNEL);
+	if (id < 0) {
+		kfree(link);
+		return ERR_PTR(id);
+	}
+
+	link->host = host;
+	link->state = MDDI_STATE_STARTING;
+	BLOCKING_INIT_NOTIFIER_HEAD(&link->notifier);
+	init_waitqueue_head(&link->done_wait);
+	spin_lock_init(&link->queue_lock);
+	INIT_LIST_HEAD(&link->pending);
+	mutex_init(&link->lock);
+	mddi_link_init_work(link);
+
+	link->dev.id = id;
+	link->dev.parent = host->dev;
+	link->dev.bus = &mddi_bus_type;
+	link->dev.type = &mddi_link_type;
+	device_initialize(&link->dev);
+
+	ret = mddi_link_alloc_parts(link);
+	if (ret) {
+		put_device(&link->dev);
+		return ERR_PTR(ret);
+	}
+
+	return link;
+}
+
+static void mddi_link_put(void *data)
+{
+	struct mddi_link *link = data;
+
+	put_device(&link->dev);
+}
+
+static void mddi_link_del(void *data)
+{
+	struct mddi_link *link = data;
+
+	debugfs_remove_recursive(link->debugfs);
+	mddi_link_halt(link);
+	pm_runtime_disable(&link->dev);
+	device_del(&link->dev);
+
+	cancel_delayed_work_sync(&link->start_work);
+	cancel_delayed_work_sync(&link->tick_work);
+	drain_workqueue(link->wq);
+}
+
+static int mddi_link_add(struct mddi_link *link)
+{
+	int ret;
+
+	pm_runtime_set_autosuspend_delay(&link->dev, MDDI_AUTOSUSPEND_MS);
+	pm_runtime_use_autosuspend(&link->dev);
+
+	ret = device_add(&link->dev);
+	if (ret)
+		return ret;
+
+	pm_runtime_enable(&link->dev);
+	mddi_debugfs_add(link);
+
+	return devm_add_action_or_reset(link->host->dev, mddi_link_del, link);
+}
+
+/* Any edge may mean another client, even if the line is high again by now. */
+static irqreturn_t mddi_detect_irq(int irq, void *data)
+{
+	struct mddi_link *link = data;
+
+	mddi_link_schedule(link, MDDI_JOB_UNPLUG);
+	mddi_link_start_after(link, MDDI_DEBOUNCE_MS);
+
+	return IRQ_HANDLED;
+}
+
+static int mddi_link_watch_detect(struct mddi_link *link)
+{
+	struct device *dev = link->host->dev;
+	int ret;
+
+	if (!link->board.detect)
+		return 0;
+
+	ret = gpiod_to_irq(link->board.detect);
+	if (ret >= 0)
+		ret = devm_request_any_context_irq(dev, ret, mddi_detect_irq,
+						   IRQF_TRIGGER_RISING | IRQF_TRIGGER_FALLING,
+						   "mddi-detect", link);
+	if (ret < 0)
+		return dev_err_probe(dev, ret, "detect-gpios gives no interrupt\n");
+
+	return 0;
+}
+
+static void mddi_function_del(void *data)
+{
+	struct mddi_device *mdev = data;
+
+	device_unregister(&mdev->dev);
+}
+
+/**
+ * devm_mddi_host_register() - run a link on a host controller
+ * @host: the controller, disabled
+ *
+ * Call this last in a probe: the core may use the host's operations from now
+ * until the host's device is unbound, and leaves the host disabled then.
+ *
+ * Return: 0 or a negative error code.
+ */
+int devm_mddi_host_register(struct mddi_host *host)
+{
+	const struct mddi_codec *codec = mddi_codec_find(host->version);
+	struct device *dev = host->dev;
+	struct mddi_board board;
+	struct mddi_link *link;
+	int ret;
+
+	if (!codec)
+		return dev_err_probe(dev, -EPROTONOSUPPORT, "no protocol version %u\n",
+				     host->version);
+
+	ret = mddi_board_read(host, &board);
+	if (ret)
+		return ret;
+
+	link = mddi_link_alloc(host);
+	if (IS_ERR(link))
+		return PTR_ERR(link);
+
+	ret = devm_add_action_or_reset(dev, mddi_link_put, link);
+	if (ret)
+		return ret;
+
+	link->codec = codec;
+	link->board = board;
+	link->info.video_overhead = mddi_packet_bytes(codec, MDDI_PACKET_VIDEO);
+	host->link = link;
+
+	ret = mddi_link_add(link);
+	if (ret)
+		return ret;
+
+	ret = mddi_link_watch_detect(link);
+	if (ret)
+		return ret;
+
+	mddi_link_start_after(link, MDDI_DRIVER_WAIT_MS);
+
+	link->display = mddi_device_add(link, MDDI_FUNCTION_DISPLAY);
+	if (IS_ERR(link->display))
+		return PTR_ERR(link->display);
+
+	return devm_add_action_or_reset(dev, mddi_function_del, link->display);
+}
+EXPORT_SYMBOL_GPL(devm_mddi_host_register);
+
+/**
+ * mddi_host_message_done() - give a finished message back to the core
+ * @host: the controller
+ * @msg: the message, with its status and results set
+ *
+ * Context: any.
+ */
+void mddi_host_message_done(struct mddi_host *host, struct mddi_message *msg)
+{
+	struct mddi_link *link = host->link;
+
+	/* The results must be visible first; pairs with mddi_message_is_done(). */
+	smp_store_release(&msg->done, true);
+	wake_up(&link->done_wait);
+	queue_work(link->wq, &link->work);
+}
+EXPORT_SYMBOL_GPL(mddi_host_message_done);
+
+/**
+ * mddi_host_wake_request() - report that the client has asked for service
+ * @host: the controller
+ *
+ * Context: any.
+ */
+void mddi_host_wake_request(struct mddi_host *host)
+{
+	mddi_link_schedule(host->link, MDDI_JOB_POLL);
+}
+EXPORT_SYMBOL_GPL(mddi_host_wake_request);
+
+/**
+ * mddi_host_fault() - report that the controller needs a reset
+ * @host: the controller
+ *
+ * Context: any.
+ */
+void mddi_host_fault(struct mddi_host *host)
+{
+	mddi_link_schedule(host->link, MDDI_JOB_RESTART);
+}
+EXPORT_SYMBOL_GPL(mddi_host_fault);

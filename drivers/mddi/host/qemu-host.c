@@ -1,0 +1,305 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The MDDI reference controller: power, rate, wake-up and interrupts.
+ */
+
+#include <linux/clk.h>
+#include <linux/dma-mapping.h>
+#include <linux/interrupt.h>
+#include <linux/iopoll.h>
+#include <linux/mod_devicetable.h>
+#include <linux/module.h>
+#include <linux/phy/phy.h>
+#include <linux/platform_device.h>
+#include <linux/reset.h>
+#include <linux/units.h>
+
+#include "qemu-host.h"
+
+#define QMH_MIN_CLOCK_HZ	(10 * HZ_PER_MHZ)
+#define QMH_MAX_CLOCK_HZ	(100 * HZ_PER_MHZ)
+
+#define QMH_IRQS		(QMH_IRQ_DONE | QMH_IRQ_REQUEST | QMH_IRQ_BUS_ERROR)
+
+/* More than a wake-up or a shutdown takes */
+#define QMH_COMMAND_CLOCKS	1000
+#define QMH_COMMAND_SLACK_US	USEC_PER_SEC
+
+static struct qmh *to_qmh(struct mddi_host *host)
+{
+	return container_of(host, struct qmh, host);
+}
+
+static int qmh_power_on(struct qmh *qmh)
+{
+	int ret;
+
+	ret = clk_prepare_enable(qmh->clk);
+	if (ret)
+		return ret;
+
+	ret = reset_control_deassert(qmh->reset);
+	if (ret)
+		clk_disable_unprepare(qmh->clk);
+
+	return ret;
+}
+
+static void qmh_power_off(struct qmh *qmh)
+{
+	reset_control_assert(qmh->reset);
+	clk_disable_unprepare(qmh->clk);
+}
+
+static int qmh_enable(struct mddi_host *host)
+{
+	struct qmh *qmh = to_qmh(host);
+	int ret;
+
+	ret = phy_power_on(qmh->phy);
+	if (ret)
+		return ret;
+
+	ret = qmh_power_on(qmh);
+	if (ret) {
+		phy_power_off(qmh->phy);
+		return ret;
+	}
+
+	writel(DIV_ROUND_UP_ULL((u64)clk_get_rate(qmh->clk) * MDDI_WAKE_SETTLE_NS, NSEC_PER_SEC),
+	       qmh->regs + QMH_WAKE_SETTLE);
+	writel(MDDI_WAKE_HIGH_CYCLES, qmh->regs + QMH_WAKE_HIGH);
+	writel(MDDI_WAKE_LOW_CYCLES, qmh->regs + QMH_WAKE_LOW);
+	writel(FIELD_PREP(QMH_SLEEP_RELEASE, MDDI_SLEEP_RELEASE_CYCLES) |
+	       FIELD_PREP(QMH_SLEEP_STROBE, MDDI_SLEEP_STROBE_CYCLES), qmh->regs + QMH_SLEEP);
+	writel(host->version, qmh->regs + QMH_VERSION);
+	qmh_rings_start(qmh);
+
+	writel(QMH_IRQS, qmh->regs + QMH_IRQ_ENABLE);
+	writel(QMH_CTRL_ANSWER, qmh->regs + QMH_CTRL);
+	enable_irq(qmh->irq);
+
+	return 0;
+}
+
+static void qmh_disable(struct mddi_host *host)
+{
+	struct qmh *qmh = to_qmh(host);
+
+	disable_irq(qmh->irq);
+	qmh_power_off(qmh);
+	phy_power_off(qmh->phy);
+	qmh_rings_flush(qmh);
+}
+
+static int qmh_set_rate(struct mddi_host *host, unsigned int rate_kbps)
+{
+	struct qmh *qmh = to_qmh(host);
+	/* One period of the strobe carries two bits on each pair. */
+	union phy_configure_opts opts = {
+		.lvds.bits_per_lane_and_dclk_cycle = 2,
+		.lvds.differential_clk_rate = rate_kbps * KILO / 2,
+		.lvds.lanes = 1,
+	};
+	int ret;
+
+	ret = phy_validate(qmh->phy, PHY_MODE_LVDS, 0, &opts);
+	if (ret)
+		return ret;
+
+	ret = phy_configure(qmh->phy, &opts);
+	if (ret)
+		return ret;
+
+	qmh->rate_kbps = DIV_ROUND_UP(opts.lvds.differential_clk_rate * 2, KILO);
+
+	return qmh->rate_kbps;
+}
+
+/* At full speed a command is over sooner than an interrupt could say so. */
+static int qmh_command(struct qmh *qmh, u32 command, u32 done)
+{
+	unsigned long time_us = QMH_COMMAND_CLOCKS * USEC_PER_MSEC / qmh->rate_kbps;
+	u32 status;
+
+	writel(done, qmh->regs + QMH_IRQ_STATUS);
+	writel(command, qmh->regs + QMH_COMMAND);
+
+	return readl_poll_timeout(qmh->regs + QMH_IRQ_STATUS, status, status & done,
+				  max(time_us / 4, 10), time_us + QMH_COMMAND_SLACK_US);
+}
+
+static int qmh_wake(struct mddi_host *host)
+{
+	return qmh_command(to_qmh(host), QMH_COMMAND_WAKE, QMH_IRQ_AWAKE);
+}
+
+static int qmh_hibernate(struct mddi_host *host)
+{
+	return qmh_command(to_qmh(host), QMH_COMMAND_SHUTDOWN, QMH_IRQ_ASLEEP);
+}
+
+static int qmh_submit(struct mddi_host *host, struct mddi_message *msg)
+{
+	return qmh_rings_submit(to_qmh(host), msg);
+}
+
+static irqreturn_t qmh_irq(int irq, void *data)
+{
+	struct qmh *qmh = data;
+	u32 status = readl(qmh->regs + QMH_IRQ_STATUS) & QMH_IRQS;
+
+	if (!status)
+		return IRQ_NONE;
+
+	writel(status, qmh->regs + QMH_IRQ_STATUS);
+
+	if (status & QMH_IRQ_DONE) {
+		/* A posted write could clear the bit for a descriptor that ends later. */
+		readl(qmh->regs + QMH_IRQ_STATUS);
+		qmh_rings_reap(qmh);
+	}
+	if (status & QMH_IRQ_REQUEST)
+		mddi_host_wake_request(&qmh->host);
+	if (status & QMH_IRQ_BUS_ERROR)
+		mddi_host_fault(&qmh->host);
+
+	return IRQ_HANDLED;
+}
+
+static void qmh_poll(struct mddi_host *host)
+{
+	qmh_rings_reap(to_qmh(host));
+}
+
+static const struct mddi_host_ops qmh_ops = {
+	.enable = qmh_enable,
+	.disable = qmh_disable,
+	.set_rate = qmh_set_rate,
+	.wake = qmh_wake,
+	.hibernate = qmh_hibernate,
+	.submit = qmh_submit,
+	.poll = qmh_poll,
+};
+
+static int qmh_identify(struct qmh *qmh)
+{
+	unsigned long clock_hz = clk_get_rate(qmh->clk);
+	struct device *dev = qmh->host.dev;
+	u32 id, revision;
+	int ret;
+
+	if (clock_hz < QMH_MIN_CLOCK_HZ || clock_hz > QMH_MAX_CLOCK_HZ)
+		return dev_err_probe(dev, -EINVAL, "the clock is %lu Hz, but must be %lu to %lu\n",
+				     clock_hz, QMH_MIN_CLOCK_HZ, QMH_MAX_CLOCK_HZ);
+
+	ret = qmh_power_on(qmh);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot power up\n");
+
+	id = readl(qmh->regs + QMH_ID);
+	revision = readl(qmh->regs + QMH_REVISION);
+	qmh->host.max_pairs = FIELD_GET(QMH_CONFIG_PAIRS, readl(qmh->regs + QMH_CONFIG));
+	qmh_power_off(qmh);
+
+	if (id != QMH_ID_VALUE || FIELD_GET(QMH_REVISION_MAJOR, revision) != 1 ||
+	    !in_range(qmh->host.max_pairs, 1, MDDI_MAX_PAIRS))
+		return dev_err_probe(dev, -ENODEV, "unknown controller %#x, revision %#x\n",
+				     id, revision);
+
+	return 0;
+}
+
+static void qmh_phy_exit(void *phy)
+{
+	phy_exit(phy);
+}
+
+static int qmh_get_phy(struct qmh *qmh)
+{
+	struct device *dev = qmh->host.dev;
+	int ret;
+
+	qmh->phy = devm_phy_get(dev, NULL);
+	if (IS_ERR(qmh->phy))
+		return dev_err_probe(dev, PTR_ERR(qmh->phy), "cannot get the PHY\n");
+
+	qmh->host.max_rate_kbps = min(qmh->phy->attrs.max_link_rate * KILO, MDDI_MAX_RATE_KBPS);
+	if (!qmh->host.max_rate_kbps)
+		return dev_err_probe(dev, -EINVAL, "the PHY states no top rate\n");
+
+	ret = phy_init(qmh->phy);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot initialise the PHY\n");
+
+	return devm_add_action_or_reset(dev, qmh_phy_exit, qmh->phy);
+}
+
+static int qmh_probe(struct platform_device *pdev)
+{
+	struct device *dev = &pdev->dev;
+	struct qmh *qmh;
+	int ret;
+
+	qmh = devm_kzalloc(dev, sizeof(*qmh), GFP_KERNEL);
+	if (!qmh)
+		return -ENOMEM;
+
+	qmh->host.dev = dev;
+	qmh->host.ops = &qmh_ops;
+	spin_lock_init(&qmh->lock);
+
+	qmh->regs = devm_platform_ioremap_resource(pdev, 0);
+	if (IS_ERR(qmh->regs))
+		return PTR_ERR(qmh->regs);
+
+	qmh->clk = devm_clk_get(dev, NULL);
+	if (IS_ERR(qmh->clk))
+		return dev_err_probe(dev, PTR_ERR(qmh->clk), "cannot get the clock\n");
+
+	qmh->reset = devm_reset_control_get_exclusive(dev, NULL);
+	if (IS_ERR(qmh->reset))
+		return dev_err_probe(dev, PTR_ERR(qmh->reset), "cannot get the reset\n");
+
+	ret = qmh_get_phy(qmh);
+	if (ret)
+		return ret;
+
+	ret = qmh_identify(qmh);
+	if (ret)
+		return ret;
+
+	dma_set_mask_and_coherent(dev, DMA_BIT_MASK(64));
+	dma_set_max_seg_size(dev, UINT_MAX);
+	ret = qmh_rings_alloc(qmh);
+	if (ret)
+		return ret;
+
+	qmh->irq = platform_get_irq(pdev, 0);
+	if (qmh->irq < 0)
+		return qmh->irq;
+
+	ret = devm_request_irq(dev, qmh->irq, qmh_irq, IRQF_NO_AUTOEN, dev_name(dev), qmh);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot get the interrupt\n");
+
+	return devm_mddi_host_register(&qmh->host);
+}
+
+static const struct of_device_id qmh_of_match[] = {
+	{ .compatible = "qemu,mddi-host" },
+	{ }
+};
+MODULE_DEVICE_TABLE(of, qmh_of_match);
+
+static struct platform_driver qmh_driver = {
+	.driver = {
+		.name = "mddi-qemu-host",
+		.of_match_table = qmh_of_match,
+	},
+	.probe = qmh_probe,
+};
+module_platform_driver(qmh_driver);
+
+MODULE_DESCRIPTION("MDDI reference host controller driver");
+MODULE_LICENSE("GPL");

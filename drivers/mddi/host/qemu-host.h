@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The MDDI reference controller; see Documentation/mddi/controller.rst.
+ */
+
+#ifndef _MDDI_QEMU_HOST_H
+#define _MDDI_QEMU_HOST_H
+
+#include <linux/bits.h>
+#include <linux/mddi/host.h>
+#include <linux/spinlock.h>
+
+#define QMH_ID			0x000
+#define  QMH_ID_VALUE		0x4d444449
+#define QMH_REVISION		0x004
+#define  QMH_REVISION_MAJOR	GENMASK(15, 8)
+#define QMH_CONFIG		0x008
+#define  QMH_CONFIG_PAIRS	GENMASK(3, 0)
+#define QMH_CTRL		0x010
+#define  QMH_CTRL_ANSWER	BIT(0)
+#define QMH_COMMAND		0x014
+#define  QMH_COMMAND_WAKE	1
+#define  QMH_COMMAND_SHUTDOWN	2
+#define QMH_IRQ_STATUS		0x020
+#define QMH_IRQ_ENABLE		0x024
+#define  QMH_IRQ_DONE		BIT(0)
+#define  QMH_IRQ_AWAKE		BIT(1)
+#define  QMH_IRQ_ASLEEP		BIT(2)
+#define  QMH_IRQ_REQUEST	BIT(3)
+#define  QMH_IRQ_BUS_ERROR	BIT(5)
+#define QMH_WAKE_SETTLE		0x030
+#define QMH_WAKE_HIGH		0x034
+#define QMH_WAKE_LOW		0x038
+#define QMH_SLEEP		0x03c
+#define  QMH_SLEEP_RELEASE	GENMASK(7, 0)
+#define  QMH_SLEEP_STROBE	GENMASK(15, 8)
+#define QMH_VERSION		0x040
+
+#define QMH_RING_BULK		0x100
+#define  QMH_RING_BASE		0x00
+#define  QMH_RING_SIZE		0x08
+#define  QMH_RING_HEAD		0x0c
+
+#define QMH_REV_BASE		0x140
+#define QMH_REV_SIZE		0x148
+#define QMH_REV_READ		0x150
+
+/**
+ * struct qmh_ring - a descriptor ring
+ * @regs: its registers
+ * @descs: its descriptors
+ * @dma: their DMA address
+ * @head: descriptors filled so far
+ * @tail: descriptors taken back so far
+ * @messages: the messages that own the ones between, oldest first
+ */
+struct qmh_ring {
+	void __iomem *regs;
+	struct qmh_desc *descs;
+	dma_addr_t dma;
+	unsigned int head;
+	unsigned int tail;
+	struct list_head messages;
+};
+
+/**
+ * struct qmh - one controller
+ * @host: what the core sees of it
+ * @regs: its registers
+ * @clk: its reference clock
+ * @reset: its reset
+ * @phy: its PHY
+ * @irq: its interrupt, enabled while the controller is
+ * @rate_kbps: the rate on each pair
+ * @reverse: the reverse ring
+ * @reverse_dma: its DMA address
+ * @lock: guards @ring, and reading the reverse ring
+ * @ring: the bulk ring
+ */
+struct qmh {
+	struct mddi_host host;
+	void __iomem *regs;
+	struct clk *clk;
+	struct reset_control *reset;
+	struct phy *phy;
+	int irq;
+	unsigned int rate_kbps;
+	u8 *reverse;
+	dma_addr_t reverse_dma;
+
+	spinlock_t lock;	/* see above */
+	struct qmh_ring ring;
+};
+
+int qmh_rings_alloc(struct qmh *qmh);
+void qmh_rings_start(struct qmh *qmh);
+int qmh_rings_submit(struct qmh *qmh, struct mddi_message *msg);
+void qmh_rings_reap(struct qmh *qmh);
+void qmh_rings_flush(struct qmh *qmh);
+
+#endif

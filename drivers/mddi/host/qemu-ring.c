@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The MDDI reference controller: messages to descriptors and back.
+ */
+
+#include <linux/cleanup.h>
+#include <linux/dma-mapping.h>
+#include <linux/io-64-nonatomic-lo-hi.h>
+
+#include "qemu-host.h"
+
+#define QMH_RING_DESCS		256
+
+/* Room for every window that can be outstanding, so the ring never overflows */
+#define QMH_REVERSE_BYTES	(MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES)
+
+#define QMH_DESC_OP		GENMASK(3, 0)
+#define QMH_DESC_IRQ		BIT(8)
+
+enum qmh_op {
+	QMH_OP_PIXELS = 2,
+	QMH_OP_REVERSE = 3,
+	QMH_OP_MEASURE = 4,
+	QMH_OP_MEDIA_FRAME = 5,
+};
+
+#define QMH_DESC_DONE		BIT(31)
+#define QMH_DESC_RESULT		GENMASK(3, 0)
+#define  QMH_RESULT_OK		0
+#define  QMH_RESULT_NO_REPLY	4
+
+struct qmh_desc {
+	__le32 control;
+	__le32 status;
+	union {
+		struct {
+			__le64 addr;
+			__le32 pitch;
+			__le16 x, y, width, height;
+			__le16 format;
+			u8 attributes;
+			u8 source;
+			__le16 max_payload;
+		} pixels;
+		struct {
+			u8 flags, divisor, turnaround1, turnaround2;
+			__le32 forward_bytes;
+			__le32 start;
+			__le32 stored;
+		} reverse;
+		struct {
+			__le32 unused[6];
+			__le16 half_clocks[MDDI_MAX_PAIRS];
+		} measure;
+		__le32 words[14];
+	};
+};
+
+static_assert(sizeof(struct qmh_desc) == 64);
+
+static const struct {
+	u8 code;
+	u8 pixel_bytes;
+} qmh_sources[] = {
+	[MDDI_SOURCE_SOLID] = { 0, 0 },
+	[MDDI_SOURCE_XRGB8888] = { 1, 4 },
+	[MDDI_SOURCE_RGB565] = { 2, 2 },
+};
+
+int qmh_rings_alloc(struct qmh *qmh)
+{
+	struct qmh_ring *ring = &qmh->ring;
+	struct device *dev = qmh->host.dev;
+
+	ring->regs = qmh->regs + QMH_RING_BULK;
+	INIT_LIST_HEAD(&ring->messages);
+	ring->descs = dmam_alloc_coherent(dev, QMH_RING_DESCS * sizeof(*ring->descs), &ring->dma,
+					  GFP_KERNEL);
+	qmh->reverse = dmam_alloc_coherent(dev, QMH_REVERSE_BYTES, &qmh->reverse_dma, GFP_KERNEL);
+
+	return ring->descs && qmh->reverse ? 0 : -ENOMEM;
+}
+
+/* The controller has just left reset. */
+void qmh_rings_start(struct qmh *qmh)
+{
+	struct qmh_ring *ring = &qmh->ring;
+
+	ring->head = 0;
+	ring->tail = 0;
+	lo_hi_writeq(ring->dma, ring->regs + QMH_RING_BASE);
+	writel(QMH_RING_DESCS, ring->regs + QMH_RING_SIZE);
+
+	lo_hi_writeq(qmh->reverse_dma, qmh->regs + QMH_REV_BASE);
+	writel(QMH_REVERSE_BYTES, qmh->regs + QMH_REV_SIZE);
+}
+
+static struct qmh_desc *qmh_desc_at(struct qmh_ring *ring, unsigned int index)
+{
+	return &ring->descs[index % QMH_RING_DESCS];
+}
+
+static struct qmh_desc *qmh_desc_add(struct qmh_ring *ring, enum qmh_op op)
+{
+	struct qmh_desc *desc = qmh_desc_at(ring, ring->head++);
+
+	memset(desc, 0, sizeof(*desc));
+	desc->control = le32_encode_bits(op, QMH_DESC_OP);
+
+	return desc;
+}
+
+static void qmh_add_pixels(struct qmh_ring *ring, const struct mddi_message *msg,
+			   const struct mddi_rect *rect)
+{
+	struct qmh_desc *desc = qmh_desc_add(ring, QMH_OP_PIXELS);
+	const struct mddi_image *image = &msg->video->image;
+	u64 addr = image->color;
+
+	if (image->source != MDDI_SOURCE_SOLID)
+		addr = image->addr + (u64)rect->y * image->pitch +
+		       rect->x * qmh_sources[image->source].pixel_bytes;
+
+	desc->pixels.addr = cpu_to_le64(addr);
+	desc->pixels.pitch = cpu_to_le32(image->pitch);
+	desc->pixels.x = cpu_to_le16(rect->x);
+	desc->pixels.y = cpu_to_le16(rect->y);
+	desc->pixels.width = cpu_to_le16(rect->width);
+	desc->pixels.height = cpu_to_le16(rect->height);
+	desc->pixels.format = cpu_to_le16(msg->video->format);
+	desc->pixels.attributes = msg->video->attributes;
+	desc->pixels.source = qmh_sources[image->source].code;
+	desc->pixels.max_payload = cpu_to_le16(msg->max_payload);
+}
+
+static void qmh_add_window(struct qmh_ring *ring, const struct mddi_window *window)
+{
+	struct qmh_desc *desc = qmh_desc_add(ring, QMH_OP_REVERSE);
+
+	desc->reverse.flags = window->flags;
+	desc->reverse.divisor = window->timing.divisor;
+	desc->reverse.turnaround1 = window->timing.turnaround1;
+	desc->reverse.turnaround2 = window->timing.turnaround2;
+	desc->reverse.forward_bytes = cpu_to_le32(window->forward_bytes);
+}
+
+int qmh_rings_submit(struct qmh *qmh, struct mddi_message *msg)
+{
+	unsigned int i, rects = msg->video ? msg->video->num_rects : 0;
+	unsigned int count = msg->media_frame + rects + !!msg->round_trip + !!msg->window;
+	struct qmh_ring *ring = &qmh->ring;
+
+	guard(spinlock_irq)(&qmh->lock);
+
+	if (ring->head - ring->tail + count >= QMH_RING_DESCS)
+		return -EBUSY;
+
+	if (msg->media_frame)
+		qmh_desc_add(ring, QMH_OP_MEDIA_FRAME);
+	for (i = 0; i < rects; i++)
+		qmh_add_pixels(ring, msg, &msg->video->rects[i]);
+	if (msg->round_trip)
+		qmh_desc_add(ring, QMH_OP_MEASURE);
+	if (msg->window)
+		qmh_add_window(ring, msg->window);
+	qmh_desc_at(ring, ring->head - 1)->control |= cpu_to_le32(QMH_DESC_IRQ);
+
+	msg->cookie = ring->head;
+	list_add_tail(&msg->node, &ring->messages);
+	writel(ring->head % QMH_RING_DESCS, ring->regs + QMH_RING_HEAD);
+
+	return 0;
+}
+
+static void qmh_take_window(struct qmh *qmh, const struct qmh_desc *desc,
+			    struct mddi_window *window)
+{
+	u32 stored = le32_to_cpu(desc->reverse.stored);
+	u32 start = le32_to_cpu(desc->reverse.start);
+	unsigned int offset = start % QMH_REVERSE_BYTES;
+	unsigned int first;
+
+	window->len = min(stored, window->size);
+	first = min(window->len, QMH_REVERSE_BYTES - offset);
+	memcpy(window->buf, qmh->reverse + offset, first);
+	memcpy(window->buf + first, qmh->reverse, window->len - first);
+
+	/* The controller may overwrite the bytes once it sees the new count. */
+	mb();
+	writel(start + stored, qmh->regs + QMH_REV_READ);
+}
+
+static void qmh_take_result(struct qmh *qmh, const struct qmh_desc *desc, struct mddi_message *msg)
+{
+	u32 result = le32_get_bits(desc->status, QMH_DESC_RESULT);
+	u32 op = le32_get_bits(desc->control, QMH_DESC_OP);
+	unsigned int i;
+
+	if (result != QMH_RESULT_OK && result != QMH_RESULT_NO_REPLY) {
+		msg->status = -EIO;
+	} else if (op == QMH_OP_REVERSE && msg->window) {
+		qmh_take_window(qmh, desc, msg->window);
+	} else if (op == QMH_OP_MEASURE && msg->round_trip) {
+		for (i = 0; i < MDDI_MAX_PAIRS; i++)
+			msg->round_trip->half_clocks[i] = result == QMH_RESULT_OK ?
+				le16_to_cpu(desc->measure.half_clocks[i]) : MDDI_NO_ANSWER;
+	}
+}
+
+/* Gives back the messages whose last descriptor is done. */
+void qmh_rings_reap(struct qmh *qmh)
+{
+	struct qmh_ring *ring = &qmh->ring;
+	struct mddi_message *msg, *next;
+
+	guard(spinlock_irqsave)(&qmh->lock);
+
+	list_for_each_entry_safe(msg, next, &ring->messages, node) {
+		__le32 status = READ_ONCE(qmh_desc_at(ring, msg->cookie - 1)->status);
+
+		if (!(le32_to_cpu(status) & QMH_DESC_DONE))
+			break;
+
+		/* The results were written before the flag. */
+		dma_rmb();
+
+		while (ring->tail != msg->cookie)
+			qmh_take_result(qmh, qmh_desc_at(ring, ring->tail++), msg);
+
+		list_del(&msg->node);
+		mddi_host_message_done(&qmh->host, msg);
+	}
+}
+
+/* The controller is in reset. */
+void qmh_rings_flush(struct qmh *qmh)
+{
+	struct mddi_message *msg, *next;
+
+	guard(spinlock_irq)(&qmh->lock);
+
+	list_for_each_entry_safe(msg, next, &qmh->ring.messages, node) {
+		msg->status = -ESHUTDOWN;
+		list_del(&msg->node);
+		mddi_host_message_done(&qmh->host, msg);
+	}
+}

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The packet codec: the only file that knows type numbers and byte layouts.
+ * Section numbers are those of EP 1 629 654.
+ */
+
+#include <kunit/visibility.h>
+#include <linux/crc16.h>
+#include <linux/errno.h>
+#include <linux/export.h>
+#include <linux/stddef.h>
+#include <linux/string.h>
+#include <linux/stringify.h>
+#include <linux/unaligned.h>
+
+#include "packet.h"
+
+#define MDDI_LENGTH_BYTES	2
+#define MDDI_CRC_BYTES		2
+
+/* IV.D presets the register to 1; crc16() holds it mirrored. */
+#define MDDI_CRC_PRESET		0x8000
+
+/* XVI.F */
+struct mddi_v0_caps {
+	__le16 version;
+	__le16 min_version;
+	__le16 rate_mbps;
+	u8 types;
+	__le16 width;
+	__le16 height;
+	u8 grey_bits;
+	u8 colormap_size[3];
+	__le16 rgb_bits;
+	__le16 ycrcb_bits;
+	__le32 features;
+	u8 frame_rate;
+	__le16 audio_buffer;
+	__le16 audio_channels;
+	__le16 audio_rates;
+	__le16 min_subframe_rate;
+	__le16 mic_rates;
+	__le16 protection;
+} __packed;
+
+#define MDDI_V0_TYPES_FORWARD	GENMASK(2, 0)
+#define MDDI_V0_TYPES_REVERSE	GENMASK(5, 3)
+#define MDDI_V0_GREY_BITS	GENMASK(3, 0)
+#define MDDI_V0_COLOR_BITS	GENMASK(11, 0)
+
+/* XVI.G. The patent's own examples end before the last field. */
+struct mddi_v0_status {
+	u8 wanted_bytes[3];
+	u8 crc_errors;
+	u8 caps_changed;
+} __packed;
+
+static void mddi_v0_decode_caps(const struct mddi_packet *pkt, struct mddi_caps *caps)
+{
+	const struct mddi_v0_caps *wire = (const void *)pkt->fields;
+
+	/* The padding too, so that memcmp() finds changes */
+	memset(caps, 0, sizeof(*caps));
+
+	caps->version = le16_to_cpu(wire->version);
+	caps->min_version = le16_to_cpu(wire->min_version);
+	caps->max_rate_kbps = le16_to_cpu(wire->rate_mbps) * 1000;
+	/* Every client has Type I. */
+	caps->forward_pairs = FIELD_GET(MDDI_V0_TYPES_FORWARD, wire->types) << 1 | 1;
+	caps->reverse_pairs = FIELD_GET(MDDI_V0_TYPES_REVERSE, wire->types) << 1 | 1;
+	caps->width = le16_to_cpu(wire->width);
+	caps->height = le16_to_cpu(wire->height);
+	caps->grey_bits = wire->grey_bits & MDDI_V0_GREY_BITS;
+	caps->colormap_size = get_unaligned_le24(wire->colormap_size);
+	caps->rgb_bits = le16_to_cpu(wire->rgb_bits) & MDDI_V0_COLOR_BITS;
+	caps->ycrcb_bits = le16_to_cpu(wire->ycrcb_bits) & MDDI_V0_COLOR_BITS;
+	caps->features = le32_to_cpu(wire->features);
+	caps->frame_rate = wire->frame_rate;
+	caps->audio_buffer = le16_to_cpu(wire->audio_buffer);
+	caps->audio_channels = le16_to_cpu(wire->audio_channels);
+	caps->audio_rates = le16_to_cpu(wire->audio_rates);
+	caps->min_subframe_rate = le16_to_cpu(wire->min_subframe_rate);
+	caps->mic_rates = le16_to_cpu(wire->mic_rates);
+	caps->protection = le16_to_cpu(wire->protection);
+}
+
+static void mddi_v0_decode_status(const struct mddi_packet *pkt, struct mddi_status *status)
+{
+	const struct mddi_v0_status *wire = (const void *)pkt->fields;
+
+	status->wanted_bytes = get_unaligned_le24(wire->wanted_bytes);
+	status->crc_errors = wire->crc_errors;
+	status->caps_changed = pkt->len >= sizeof(*wire) && wire->caps_changed;
+}
+
+static const struct mddi_codec mddi_codec_v0 = {
+	.version = 0,
+	.type_bytes = 1,
+	.layouts = {
+		[MDDI_PACKET_FILLER] = { .type = 0, .bytes = 5, .reverse = true },
+		[MDDI_PACKET_VIDEO] = { .type = 1, .bytes = 24 },
+		[MDDI_PACKET_WINDOW] = { .type = 65, .bytes = 11 },
+		[MDDI_PACKET_CAPS] = {
+			.type = 66, .bytes = 41, .reverse = true,
+			.min_fields = sizeof(struct mddi_v0_caps),
+		},
+		[MDDI_PACKET_STATUS] = {
+			.type = 70, .bytes = 10, .reverse = true,
+			.min_fields = offsetof(struct mddi_v0_status, caps_changed),
+		},
+		[MDDI_PACKET_ROUND_TRIP] = { .type = 82, .bytes = 535 },
+	},
+	.decode_caps = mddi_v0_decode_caps,
+	.decode_status = mddi_v0_decode_status,
+};
+
+const struct mddi_codec *mddi_codec_find(u16 version)
+{
+	return version == mddi_codec_v0.version ? &mddi_codec_v0 : NULL;
+}
+EXPORT_SYMBOL_IF_KUNIT(mddi_codec_find);
+
+u16 mddi_crc(const u8 *data, size_t len)
+{
+	return crc16(MDDI_CRC_PRESET, data, len);
+}
+EXPORT_SYMBOL_IF_KUNIT(mddi_crc);
+
+static enum mddi_packet_kind mddi_reverse_kind(const struct mddi_codec *codec, u16 type)
+{
+	enum mddi_packet_kind kind;
+
+	for (kind = 0; kind < MDDI_PACKET_UNKNOWN; kind++)
+		if (codec->layouts[kind].reverse && codec->layouts[kind].type == type)
+			break;
+
+	return kind;
+}
+
+/**
+ * mddi_packet_next() - take the next packet from a reverse window
+ * @codec: the protocol version
+ * @cur: the rest of the window, which may hold anything
+ * @pkt: the result
+ *
+ * A packet of kind MDDI_PACKET_UNKNOWN is not checked, since there is no telling
+ * where its CRCs are. Each call that does not return -ENODATA advances @cur.
+ *
+ * Return: 0, -ENODATA at the end of the window, -EPROTO for a packet of an
+ * impossible length, or -EBADMSG for a bad CRC.
+ */
+int mddi_packet_next(const struct mddi_codec *codec, struct mddi_cursor *cur,
+		     struct mddi_packet *pkt)
+{
+	unsigned int head = MDDI_LENGTH_BYTES + codec->type_bytes;
+	const u8 *start = cur->pos;
+	unsigned int size;
+
+	if (cur->left < MDDI_LENGTH_BYTES || !get_unaligned_le16(start))
+		return -ENODATA;
+
+	size = MDDI_LENGTH_BYTES + get_unaligned_le16(start);
+	if (size < head + MDDI_CRC_BYTES || size > cur->left) {
+		cur->left = 0;
+		return -EPROTO;
+	}
+	cur->pos += size;
+	cur->left -= size;
+
+	pkt->type = start[MDDI_LENGTH_BYTES];
+	pkt->kind = mddi_reverse_kind(codec, pkt->type);
+	pkt->fields = start + head;
+	pkt->len = size - head - MDDI_CRC_BYTES;
+	if (pkt->kind == MDDI_PACKET_UNKNOWN)
+		return 0;
+
+	if (mddi_crc(start, head + pkt->len) != get_unaligned_le16(pkt->fields + pkt->len))
+		return -EBADMSG;
+
+	return pkt->len < codec->layouts[pkt->kind].min_fields ? -EPROTO : 0;
+}
+EXPORT_SYMBOL_IF_KUNIT(mddi_packet_next);
+
+static bool mddi_depth_is_partial(u16 bits)
+{
+	return bits && !(bits & MDDI_FORMAT_RED && bits & MDDI_FORMAT_GREEN &&
+			 bits & MDDI_FORMAT_BLUE);
+}
+
+/* Returns what makes the capabilities impossible, or NULL. */
+const char *mddi_caps_flaw(const struct mddi_caps *caps)
+{
+	if (caps->min_version > caps->version)
+		return "its oldest protocol version is above its newest";
+	if (!caps->max_rate_kbps)
+		return "its top rate is 0";
+	if (!caps->width || caps->width > MDDI_MAX_CLIENT_SIZE)
+		return "its width is not 1 to " __stringify(MDDI_MAX_CLIENT_SIZE);
+	if (!caps->height || caps->height > MDDI_MAX_CLIENT_SIZE)
+		return "its height is not 1 to " __stringify(MDDI_MAX_CLIENT_SIZE);
+	if (!caps->frame_rate)
+		return "its frame rate is 0";
+	if (!caps->grey_bits && !caps->colormap_size && !caps->rgb_bits && !caps->ycrcb_bits)
+		return "it has no pixel format";
+	if (mddi_depth_is_partial(caps->rgb_bits) || mddi_depth_is_partial(caps->ycrcb_bits))
+		return "a colour component has no bits";
+
+	return NULL;
+}
+EXPORT_SYMBOL_IF_KUNIT(mddi_caps_flaw);

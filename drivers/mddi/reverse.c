@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The reverse link: sizing windows, and parsing whatever they bring back.
+ */
+
+#include "core.h"
+
+/* A client that leaves this many granted windows empty gets no more for a while. */
+#define MDDI_MAX_UNUSED_WINDOWS	4
+
+/* Makes a window for the client's status and, as far as they fit, @extra_bytes. */
+void mddi_window_prepare(struct mddi_link *link, struct mddi_window *window, u8 flags,
+			 unsigned int extra_bytes)
+{
+	const struct mddi_params *params = &link->params;
+	unsigned int longest, size;
+
+	longest = MDDI_MAX_PACKET_BYTES - mddi_packet_bytes(link->codec, MDDI_PACKET_WINDOW) -
+		  params->reverse.turnaround1 - params->reverse.turnaround2;
+	size = min3(mddi_packet_bytes(link->codec, MDDI_PACKET_STATUS) + extra_bytes,
+		    mddi_window_capacity(params, longest), MDDI_MAX_WINDOW_BYTES);
+
+	window->timing = params->reverse;
+	window->flags = flags;
+	window->forward_bytes = mddi_window_length(params, size);
+	window->size = size;
+	window->len = 0;
+}
+
+/* The bytes that the next window should have for the client's own use */
+unsigned int mddi_window_grant(struct mddi_link *link)
+{
+	return link->unused_windows < MDDI_MAX_UNUSED_WINDOWS ? link->wanted_bytes : 0;
+}
+
+static void mddi_window_take(struct mddi_link *link, const struct mddi_packet *pkt,
+			     struct mddi_answer *answer)
+{
+	link->counters[MDDI_COUNT_REVERSE_PACKETS]++;
+
+	switch (pkt->kind) {
+	case MDDI_PACKET_FILLER:
+		break;
+	case MDDI_PACKET_STATUS:
+		link->codec->decode_status(pkt, &answer->status);
+		answer->has_status = true;
+		break;
+	case MDDI_PACKET_CAPS:
+		link->codec->decode_caps(pkt, &answer->caps);
+		answer->has_caps = true;
+		answer->has_other = true;
+		break;
+	default:
+		link->counters[MDDI_COUNT_REVERSE_UNKNOWN]++;
+		answer->has_other = true;
+		break;
+	}
+}
+
+void mddi_window_parse(struct mddi_link *link, const struct mddi_window *window,
+		       struct mddi_answer *answer)
+{
+	struct mddi_cursor cur = { .pos = window->buf, .left = window->len };
+	struct mddi_packet pkt;
+	int ret;
+
+	memset(answer, 0, sizeof(*answer));
+
+	while ((ret = mddi_packet_next(link->codec, &cur, &pkt)) != -ENODATA) {
+		if (!ret) {
+			mddi_window_take(link, &pkt, answer);
+		} else if (ret == -EBADMSG) {
+			link->counters[MDDI_COUNT_REVERSE_CRC_ERRORS]++;
+		} else {
+			link->counters[MDDI_COUNT_REVERSE_MALFORMED]++;
+			answer->malformed = true;
+		}
+	}
+
+	if (answer->has_status)
+		link->counters[MDDI_COUNT_CLIENT_CRC_ERRORS] += answer->status.crc_errors;
+	else
+		link->counters[MDDI_COUNT_STATUS_LOST]++;
+}
+
+/* Notes what the client asks for next, and whether it used the @granted bytes. */
+void mddi_window_account(struct mddi_link *link, unsigned int granted,
+			 const struct mddi_answer *answer)
+{
+	if (!answer->has_status) {
+		link->wanted_bytes = max(link->wanted_bytes, granted);
+		return;
+	}
+
+	link->wanted_bytes = answer->status.wanted_bytes;
+
+	if (answer->has_other || !link->wanted_bytes) {
+		link->unused_windows = 0;
+	} else if (granted) {
+		link->unused_windows++;
+		link->counters[MDDI_COUNT_WINDOWS_UNUSED]++;
+	}
+}

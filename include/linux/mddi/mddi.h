@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The MDDI bus, as the driver of a client's function sees it.
+ */
+
+#ifndef _LINUX_MDDI_MDDI_H
+#define _LINUX_MDDI_MDDI_H
+
+#include <linux/device.h>
+#include <linux/list.h>
+#include <linux/mddi/protocol.h>
+
+struct mddi_link;
+struct notifier_block;
+
+#define MDDI_FUNCTION_DISPLAY	"display"
+
+#define MODULE_ALIAS_MDDI(function)	MODULE_ALIAS("mddi:" function)
+
+/* Most rectangles in one request */
+#define MDDI_MAX_RECTS		32
+
+/**
+ * struct mddi_device - one function of a client
+ * @dev: the device on the MDDI bus
+ * @link: the link that leads to it; private to the core
+ * @function: which function it is, MDDI_FUNCTION_*
+ * @dma_dev: the device that reads and writes buffers for it
+ */
+struct mddi_device {
+	struct device dev;
+	struct mddi_link *link;
+	const char *function;
+	struct device *dma_dev;
+};
+
+#define to_mddi_device(d)	container_of_const(d, struct mddi_device, dev)
+
+/**
+ * struct mddi_driver - a driver for one function of a client
+ * @driver: the driver on the MDDI bus
+ * @function: the function that it serves, MDDI_FUNCTION_*
+ * @probe: binds it
+ * @remove: unbinds it; optional. No request may outlive the binding.
+ */
+struct mddi_driver {
+	struct device_driver driver;
+	const char *function;
+	int (*probe)(struct mddi_device *mdev);
+	void (*remove)(struct mddi_device *mdev);
+};
+
+#define to_mddi_driver(d)	container_of_const(d, struct mddi_driver, driver)
+
+int __mddi_driver_register(struct mddi_driver *drv, struct module *owner);
+void mddi_driver_unregister(struct mddi_driver *drv);
+
+#define mddi_driver_register(drv)	__mddi_driver_register(drv, THIS_MODULE)
+
+#define module_mddi_driver(drv) \
+	module_driver(drv, mddi_driver_register, mddi_driver_unregister)
+
+/**
+ * struct mddi_info - what a function driver may know about its link
+ * @connected: a usable client is there. This stays true while the core
+ *	restarts the link and across system suspend.
+ * @caps: its capabilities, if @connected
+ * @video_overhead: bytes that a video packet needs beside its pixels
+ */
+struct mddi_info {
+	bool connected;
+	struct mddi_caps caps;
+	unsigned int video_overhead;
+};
+
+/**
+ * enum mddi_event - the action of a link's notifier call
+ * @MDDI_EVENT_CHANGED: &struct mddi_info has changed
+ * @MDDI_EVENT_READY: the link takes requests again, and the client may have
+ *	lost all that it was sent. Follows @MDDI_EVENT_CHANGED if both apply.
+ */
+enum mddi_event {
+	MDDI_EVENT_CHANGED,
+	MDDI_EVENT_READY,
+};
+
+/**
+ * struct mddi_request - something to send, and to have confirmed
+ * @video: the pixels, in at most MDDI_MAX_RECTS rectangles
+ * @complete: called when the request's memory is free again. Requests complete
+ *	in the order of their submission. It may sleep and may submit, but must
+ *	not wait for the link. The status is 0 if the client counted no error,
+ *	-EAGAIN if the data may be damaged and should be sent again, and another
+ *	error if sending again is useless before the next @MDDI_EVENT_READY.
+ * @node: private to the core
+ */
+struct mddi_request {
+	struct mddi_video video;
+	void (*complete)(struct mddi_request *req, int status);
+	struct list_head node;
+};
+
+void mddi_get_info(struct mddi_device *mdev, struct mddi_info *info);
+int devm_mddi_register_notifier(struct mddi_device *mdev, struct notifier_block *nb);
+unsigned int mddi_request_limit(struct mddi_device *mdev);
+int mddi_submit(struct mddi_device *mdev, struct mddi_request *req);
+
+#endif
