@@ -1,0 +1,226 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: the whole of it, as a machine sees it
+ */
+
+#include <stdio.h>
+#include <stdlib.h>
+#include "board.h"
+
+/* More than two frames of 1920x1080, and tens of milliseconds of work. */
+#define RUN_BUDGET (16 << 20)
+
+MddiBoard *mddi_board_new(const MddiSettings *settings, const MddiOps *ops,
+                          void *opaque)
+{
+    MddiBoard *board = calloc(1, sizeof(*board));
+
+    if (!board || !mddi_frame_resize(&board->link.client.frame, settings->width,
+                                     settings->height)) {
+        free(board);
+        return NULL;
+    }
+    board->env.ops = ops;
+    board->env.opaque = opaque;
+    board->env.settings = *settings;
+    board->phy.env = &board->env;
+    mddi_phy_reset(&board->phy);
+    mddi_link_init(&board->link, &board->env);
+    mddi_controller_init(&board->controller, &board->env, &board->link,
+                         &board->phy.port);
+    return board;
+}
+
+void mddi_board_free(MddiBoard *board)
+{
+    if (board) {
+        mddi_frame_free(&board->link.client.frame);
+        free(board);
+    }
+}
+
+void mddi_board_update(MddiBoard *board)
+{
+    mddi_phy_update(&board->phy);
+    mddi_link_update(&board->link);
+    mddi_controller_update(&board->controller);
+    /* A shutdown may have ended, which frees the client to ask. */
+    mddi_link_update(&board->link);
+}
+
+void mddi_board_reset(MddiBoard *board)
+{
+    mddi_controller_set_reset(&board->controller, true);
+    mddi_controller_set_clock(&board->controller, false);
+    mddi_phy_reset(&board->phy);
+    mddi_board_set_supply(board, false);
+}
+
+static uint64_t next_event(const MddiBoard *board)
+{
+    return mddi_min(mddi_min(board->phy.lock_ps,
+                             mddi_link_next_event(&board->link)),
+                    mddi_controller_next_event(&board->controller));
+}
+
+uint64_t mddi_board_next_event(const MddiBoard *board)
+{
+    return board->behind ? board->env.now_ps : next_event(board);
+}
+
+void mddi_board_run(MddiBoard *board, uint64_t now_ps)
+{
+    MddiEnv *env = &board->env;
+
+    now_ps = mddi_max(now_ps, env->now_ps);
+    for (env->budget = RUN_BUDGET; env->budget > 0;) {
+        uint64_t event_ps = next_event(board);
+
+        env->now_ps = mddi_controller_fill(&board->controller,
+                                           mddi_min(event_ps, now_ps));
+        if (env->now_ps != event_ps) {
+            break;
+        }
+        env->budget -= MDDI_EVENT_COST;
+        mddi_board_update(board);
+    }
+    board->behind = env->now_ps < now_ps;
+}
+
+/* Whether the block hears the access at all. */
+static bool reachable(MddiBoard *board, MddiBlock block, uint32_t offset)
+{
+    board->env.count.register_accesses += block != MDDI_BLOCK_RESET;
+    if (block != MDDI_BLOCK_CONTROLLER) {
+        return true;
+    }
+    if (!board->controller.clock_on) {
+        mddi_violate(&board->env, MDDI_V_ACCESS_NO_CLOCK,
+                     "register 0x%03x was touched without a clock", offset);
+        return false;
+    }
+    if (board->controller.in_reset) {
+        mddi_violate(&board->env, MDDI_V_ACCESS_IN_RESET,
+                     "register 0x%03x was touched during reset", offset);
+        return false;
+    }
+    return true;
+}
+
+static bool access_reset(MddiBoard *board, bool write, uint32_t offset,
+                         uint32_t *value)
+{
+    if (offset) {
+        return false;
+    }
+    if (write) {
+        mddi_controller_set_reset(&board->controller,
+                                  mddi_named_bits(&board->env,
+                                                  "the reset register",
+                                                  *value, 1));
+    } else {
+        *value = board->controller.in_reset;
+    }
+    return true;
+}
+
+static bool access_word(MddiBoard *board, MddiBlock block, bool write,
+                        uint32_t offset, uint32_t *value)
+{
+    switch (block) {
+    case MDDI_BLOCK_CONTROLLER:
+        return write ? mddi_controller_write(&board->controller, offset, *value)
+                     : mddi_controller_read(&board->controller, offset, value);
+    case MDDI_BLOCK_PHY:
+        return write ? mddi_phy_write(&board->phy, offset, *value)
+                     : mddi_phy_read(&board->phy, offset, value);
+    default:
+        return access_reset(board, write, offset, value);
+    }
+}
+
+static void access_block(MddiBoard *board, MddiBlock block, bool write,
+                         uint32_t offset, unsigned size, uint32_t *value)
+{
+    static const char *const names[MDDI_BLOCKS] = {
+        [MDDI_BLOCK_CONTROLLER] = "controller",
+        [MDDI_BLOCK_PHY] = "PHY",
+        [MDDI_BLOCK_RESET] = "reset block",
+    };
+
+    if (reachable(board, block, offset) &&
+        (size != 4 || offset % 4 ||
+         !access_word(board, block, write, offset, value))) {
+        mddi_violate(&board->env, MDDI_V_BAD_REGISTER,
+                     "the %s allows no %s of %u bytes at 0x%03x", names[block],
+                     write ? "write" : "read", size, offset);
+    }
+}
+
+uint32_t mddi_board_read(MddiBoard *board, MddiBlock block, uint32_t offset,
+                         unsigned size)
+{
+    uint32_t value = 0;
+
+    access_block(board, block, false, offset, size, &value);
+    return value;
+}
+
+void mddi_board_write(MddiBoard *board, MddiBlock block, uint32_t offset,
+                      unsigned size, uint32_t value)
+{
+    access_block(board, block, true, offset, size, &value);
+    mddi_board_update(board);
+}
+
+static void update_power(MddiBoard *board)
+{
+    mddi_client_power(&board->link.client,
+                      board->supply_on && board->env.settings.attached);
+    mddi_board_update(board);
+}
+
+void mddi_board_set_supply(MddiBoard *board, bool on)
+{
+    if (on != board->supply_on) {
+        board->supply_on = on;
+        board->link.judge.host_powered = on && board->env.settings.attached;
+        board->link.judge.told = false;
+    }
+    update_power(board);
+}
+
+void mddi_board_set_clock(MddiBoard *board, bool on)
+{
+    mddi_controller_set_clock(&board->controller, on);
+    mddi_board_update(board);
+}
+
+bool mddi_board_configure(MddiBoard *board, const MddiSettings *settings,
+                          MddiText *error)
+{
+    MddiLink *link = &board->link;
+    MddiEnv *env = &board->env;
+    MddiSettings old = env->settings;
+
+    if ((settings->width != old.width || settings->height != old.height) &&
+        !mddi_frame_resize(&link->client.frame, settings->width,
+                           settings->height)) {
+        snprintf(error->s, sizeof(error->s), "no memory for a frame of %ux%u",
+                 settings->width, settings->height);
+        return false;
+    }
+    env->settings = *settings;
+    if (settings->seed != old.seed) {
+        mddi_cable_seed(&link->cable, settings->seed);
+    }
+    link->judge.cable_unknown |= settings->cable_ns != old.cable_ns;
+    mddi_client_configure(&link->client, &old);
+    if (settings->attached != old.attached) {
+        link->judge.host_powered = false;
+        link->judge.told = false;
+        env->ops->set_detect(env->opaque, settings->attached);
+    }
+    update_power(board);
+    return true;
+}

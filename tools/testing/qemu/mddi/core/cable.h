@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: the cable's delay and its bit errors
+ */
+
+#ifndef MDDI_CABLE_H
+#define MDDI_CABLE_H
+
+#include "env.h"
+
+/* A line driver takes this long to turn off (EP 1 629 654, XI). */
+#define MDDI_DRIVER_OFF_PS (10 * MDDI_NS)
+
+/* Bit errors that strike independently of each other. */
+typedef struct MddiNoise {
+    uint64_t random;
+    double ber;
+    uint64_t good_bits; /* before the next error */
+} MddiNoise;
+
+/* Damage that the fixture aims at packets of one type. */
+typedef struct MddiAim {
+    uint8_t type;
+    uint32_t byte;
+    uint32_t count;
+} MddiAim;
+
+typedef struct MddiCable {
+    MddiNoise noise[2]; /* by direction */
+    MddiAim aim[2];
+} MddiCable;
+
+uint64_t mddi_cable_round_trip_ps(const MddiSettings *settings);
+void mddi_cable_seed(MddiCable *cable, uint32_t seed);
+
+/* The error rate for a signal of this rate on each pair. */
+double mddi_cable_forward_ber(const MddiSettings *settings, MddiRate rate);
+double mddi_cable_reverse_ber(const MddiSettings *settings, MddiRate rate);
+
+void mddi_noise_set(MddiNoise *noise, double ber);
+
+/* Lets @bits pass, and says if any was hit. @data may be NULL. */
+bool mddi_noise_apply(MddiNoise *noise, uint8_t *data, uint64_t bits);
+
+/* Damages a packet of @type if it is the one aimed at. */
+bool mddi_aim_apply(MddiAim *aim, uint8_t type, uint8_t *packet, size_t size);
+
+#endif

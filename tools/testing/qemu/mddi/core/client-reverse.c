@@ -1,0 +1,133 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: what the client puts into a reverse window
+ */
+
+#include "client.h"
+
+#define MAX_WANTED 0xffffff
+
+bool mddi_client_queue(MddiClient *client, const MddiBatch *batch)
+{
+    if (client->batch_count == MDDI_BATCHES) {
+        return false;
+    }
+    client->batches[client->batch_count++] = *batch;
+    return true;
+}
+
+uint64_t mddi_client_pending_bytes(const MddiClient *client)
+{
+    uint64_t sum = 0;
+
+    for (unsigned i = 0; i < client->batch_count; i++) {
+        sum += (uint64_t)client->batches[i].size * client->batches[i].count;
+    }
+    return sum;
+}
+
+static size_t capability_size(const MddiClient *client)
+{
+    return client->mischief.capability_size ?: MDDI_CAPABILITY_SIZE;
+}
+
+static void add_capability(MddiClient *client, size_t room)
+{
+    MddiCapability cap = mddi_client_capability(&client->env->settings);
+    MddiReply *reply = &client->reply;
+    size_t size = capability_size(client);
+
+    if (!client->capability_owed || reply->size + size > room) {
+        return;
+    }
+    if (client->mischief.capability_size) {
+        memcpy(reply->data + reply->size, client->mischief.capability, size);
+    } else {
+        mddi_build_capability(reply->data + reply->size, &cap);
+    }
+    reply->size += size;
+    client->capability_owed = false;
+    client->capability_changed = false;
+}
+
+static void add_batches(MddiClient *client, size_t room)
+{
+    MddiCounters *count = &client->env->count;
+    MddiReply *reply = &client->reply;
+    MddiBatch *batch = client->batches;
+
+    while (client->batch_count && reply->size + batch->size <= room) {
+        uint8_t *packet = reply->data + reply->size;
+
+        memset(packet, (uint8_t)count->delivered_packets, batch->size);
+        reply->size += mddi_packet_seal(packet, batch->type, batch->size);
+        count->delivered_packets++;
+        count->delivered_bytes += batch->size;
+        if (!--batch->count) {
+            memmove(batch, batch + 1, --client->batch_count * sizeof(*batch));
+        }
+    }
+}
+
+static void add_raw(MddiClient *client, size_t room)
+{
+    const MddiMischief *mischief = &client->mischief;
+    MddiReply *reply = &client->reply;
+    size_t size;
+
+    do {
+        size = mddi_min(mischief->raw_size, room - reply->size);
+        memcpy(reply->data + reply->size, mischief->raw, size);
+        reply->size += size;
+    } while (size && mischief->raw_mode == MDDI_RAW_FLOOD);
+}
+
+/* The size of a window that would take all that waits, behind its status. */
+static uint32_t bytes_wanted(MddiClient *client, size_t status_size)
+{
+    uint64_t waiting = mddi_client_pending_bytes(client);
+
+    if (mddi_take(&client->mischief.want_windows)) {
+        return client->mischief.want_bytes;
+    }
+    if (client->capability_owed) {
+        waiting += capability_size(client);
+    }
+    return waiting ? mddi_min(status_size + waiting, MAX_WANTED) : 0;
+}
+
+void mddi_client_fill_window(MddiClient *client, const MddiEncapsulation *encap)
+{
+    size_t status_size = MDDI_STATUS_SIZE - client->env->settings.short_status;
+    size_t room = mddi_window_bytes(encap, client->pairs[MDDI_FORWARD],
+                                    client->pairs[MDDI_REVERSE]);
+    bool raw = mddi_take(&client->mischief.raw_windows);
+    bool changed = client->capability_changed;
+    MddiReply *reply = &client->reply;
+
+    reply->driven = true;
+    reply->size = 0;
+    client->capability_owed |= encap->flags & MDDI_FLAG_CAPABILITY;
+    if (raw && client->mischief.raw_mode != MDDI_RAW_AFTER_STATUS) {
+        add_raw(client, room);
+        return;
+    }
+    if (room < status_size) {
+        return;
+    }
+
+    /* The status goes first, but depends on what fits behind it. */
+    reply->size = status_size;
+    if (raw) {
+        add_raw(client, room);
+    } else {
+        add_capability(client, room);
+        if (!client->capability_owed) {
+            add_batches(client, room);
+        }
+    }
+    mddi_build_status(reply->data, status_size,
+                      bytes_wanted(client, status_size), client->errors,
+                      changed);
+    client->change_untold = false;
+}

@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: the client
+ *
+ * It learns of the host only through its supply, the states of the lines and
+ * the bytes on them, and it blames nobody.
+ */
+
+#ifndef MDDI_CLIENT_H
+#define MDDI_CLIENT_H
+
+#include "env.h"
+#include "frame.h"
+#include "receiver.h"
+
+/* The counted wake-up and shutdown (EP 1 629 654, V and the claims). */
+#define MDDI_WAKE_SETTLE_PS (200 * MDDI_NS)
+#define MDDI_WAKE_HIGH_CYCLES 150
+#define MDDI_WAKE_LOW_CYCLES 50
+#define MDDI_REQUEST_CYCLES 70
+#define MDDI_SLEEP_STROBE_CYCLES 64
+#define MDDI_FIRST_WAKE_MBPS 1
+#define MDDI_POWER_UP_PS MDDI_MS
+
+#define MDDI_BATCHES 16
+
+typedef enum MddiClientState {
+    MDDI_CLIENT_OFF,
+    /* Powered, and not yet woken. */
+    MDDI_CLIENT_NEW,
+    MDDI_CLIENT_AWAKE,
+    /* It has seen a shutdown packet, and needs the strobe to finish. */
+    MDDI_CLIENT_CLOSING,
+    MDDI_CLIENT_ASLEEP,
+} MddiClientState;
+
+/* A wake-up as it shows on the lines. */
+typedef struct MddiWake {
+    MddiRate rate;
+    uint64_t start_ps;
+    uint64_t settle_ps;
+    uint32_t high_cycles, low_cycles;
+} MddiWake;
+
+/* What the client drives when the packet that it is receiving lets it. */
+typedef struct MddiReply {
+    bool driven;
+    size_t size;
+    uint8_t data[MDDI_MAX_SIZE];
+} MddiReply;
+
+/* Equal packets that wait for a reverse window. */
+typedef struct MddiBatch {
+    uint8_t type;
+    uint32_t size;
+    uint32_t count;
+} MddiBatch;
+
+typedef enum MddiRawMode {
+    MDDI_RAW_ALONE,
+    MDDI_RAW_AFTER_STATUS,
+    MDDI_RAW_FLOOD,
+} MddiRawMode;
+
+/* Misbehaviour that the fixture asked for. It outlasts the client's power. */
+typedef struct MddiMischief {
+    uint32_t raw_windows;
+    MddiRawMode raw_mode;
+    size_t raw_size;
+    uint8_t raw[MDDI_MAX_SIZE];
+    uint32_t want_windows;
+    uint32_t want_bytes;
+    size_t capability_size; /* 0 for the true packet */
+    uint8_t capability[MDDI_MAX_SIZE];
+} MddiMischief;
+
+typedef struct MddiClient {
+    MddiEnv *env;
+    MddiClientState state;
+    uint64_t listens_ps;
+    unsigned pairs[2]; /* by direction */
+    MddiReceiver rx;
+    MddiFrame frame;
+    uint8_t errors;
+
+    bool capability_owed;
+    bool capability_changed;
+    bool change_untold;
+    MddiBatch batches[MDDI_BATCHES];
+    unsigned batch_count;
+    MddiReply reply;
+    MddiMischief mischief;
+} MddiClient;
+
+/* client.c */
+void mddi_client_init(MddiClient *client, MddiEnv *env);
+
+/* Follows a change from @old to the present settings. */
+void mddi_client_configure(MddiClient *client, const MddiSettings *old);
+MddiCapability mddi_client_capability(const MddiSettings *settings);
+void mddi_client_announce_change(MddiClient *client);
+
+void mddi_client_power(MddiClient *client, bool on);
+void mddi_client_wake(MddiClient *client, const MddiWake *wake);
+void mddi_client_receive(MddiClient *client, const uint8_t *data, size_t size);
+
+/* The strobe has stopped, @cycles after the last packet. */
+void mddi_client_strobe_stopped(MddiClient *client, uint32_t cycles);
+
+static inline bool mddi_client_in_sync(const MddiClient *client)
+{
+    return client->state == MDDI_CLIENT_AWAKE && client->rx.sync;
+}
+
+/* Whether it could ask for service, and whether it has a reason to. */
+bool mddi_client_can_ask(const MddiClient *client);
+bool mddi_client_has_news(const MddiClient *client);
+
+/* client-reverse.c */
+bool mddi_client_queue(MddiClient *client, const MddiBatch *batch);
+uint64_t mddi_client_pending_bytes(const MddiClient *client);
+void mddi_client_fill_window(MddiClient *client,
+                             const MddiEncapsulation *encap);
+
+#endif

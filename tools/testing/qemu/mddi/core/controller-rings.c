@@ -1,0 +1,499 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: the reference controller's descriptors and pixel engine
+ */
+
+#include "controller.h"
+#include "crc.h"
+
+#define INLINE_WORD 8
+#define INLINE_BYTES 32
+#define MIN_PIXEL_BYTES 4
+#define MAX_PIXEL_BYTES (MDDI_MAX_SIZE - MDDI_VIDEO_DATA - 2)
+#define ALL UINT32_MAX
+
+typedef struct Operation {
+    /* The bits that software may set, from word 2 on. */
+    uint32_t named[MDDI_DESC_WORDS];
+    /* The words that are written back, beside word 1. */
+    unsigned first_result, results;
+    /* Returns the rule that the descriptor breaks, if any. */
+    const char *(*check)(const uint32_t *word);
+    /* Builds the next packet. Returns false if there is nothing to send. */
+    bool (*begin)(MddiController *c, MddiRing *ring);
+    /* The packet has left. Returns whether it was the descriptor's last. */
+    bool (*end)(MddiController *c, MddiRing *ring);
+} Operation;
+
+static bool dma(MddiController *c, bool write, uint64_t address, void *data,
+                size_t size)
+{
+    MddiEnv *env = c->env;
+
+    if (!size) {
+        return true;
+    }
+    env->budget -= MDDI_EVENT_COST / 4;
+    if (address + size - 1 < address ||
+        !(write ? env->ops->dma_write(env->opaque, address, data, size)
+                : env->ops->dma_read(env->opaque, address, data, size))) {
+        mddi_violate(env, MDDI_V_BAD_DMA,
+                     "%zu bytes at 0x%" PRIx64 " could not be %s", size,
+                     address, write ? "written" : "read");
+        return false;
+    }
+    env->count.dma_bytes += size;
+    return true;
+}
+
+static bool read_data(MddiController *c, uint64_t address, void *data,
+                      size_t size)
+{
+    return !mddi_take(&c->env->faults.dma_error) &&
+           dma(c, false, address, data, size);
+}
+
+static uint64_t data_address(const uint32_t *word)
+{
+    return word[2] | (uint64_t)word[3] << 32;
+}
+
+/* Tells the client not to trust the packet's data. */
+static void spoil_packet(MddiController *c, MddiRing *ring)
+{
+    c->packet[c->size - 2] ^= 0xff;
+    c->packet[c->size - 1] ^= 0xff;
+    ring->result = MDDI_RESULT_DMA_ERROR;
+}
+
+static bool end_only_packet(MddiController *c, MddiRing *ring)
+{
+    mddi_link_send(c->link, c->start_ps, c->packet, c->size);
+    return true;
+}
+
+static const char *check_packet(const uint32_t *word)
+{
+    unsigned head = word[4] & 0x3f, bytes = word[4] >> 16;
+    bool data = word[4] & MDDI_DESC_DATA;
+
+    if (head < MDDI_PREFIX_SIZE || head > INLINE_BYTES) {
+        return "it must hold 3 to 32 bytes";
+    }
+    for (unsigned i = mddi_div_up(head, 4); i < INLINE_BYTES / 4; i++) {
+        if (word[INLINE_WORD + i]) {
+            return "the words after its packet must be 0";
+        }
+    }
+    if (!data && (bytes || data_address(word))) {
+        return "it names data without DATA";
+    }
+    if ((word[INLINE_WORD] & 0xffff) != head + (data ? bytes + 2 : 0)) {
+        return "the packet's length field disagrees";
+    }
+    switch (word[INLINE_WORD] >> 16 & 0xff) {
+    case MDDI_HEADER:
+    case MDDI_ENCAPSULATION:
+    case MDDI_SHUTDOWN:
+    case MDDI_ROUND_TRIP:
+    case MDDI_CALIBRATION:
+        return "the controller builds that packet type itself";
+    default:
+        return NULL;
+    }
+}
+
+static bool begin_packet(MddiController *c, MddiRing *ring)
+{
+    const uint32_t *word = ring->word;
+    size_t bytes = word[4] >> 16;
+
+    for (unsigned i = 0; i < INLINE_BYTES / 4; i++) {
+        mddi_put32(c->packet + 4 * i, word[INLINE_WORD + i]);
+    }
+    c->size = mddi_crc_append(c->packet, word[4] & 0x3f);
+    if (word[4] & MDDI_DESC_DATA) {
+        uint8_t *data = c->packet + c->size;
+        bool good = read_data(c, data_address(word), data, bytes);
+
+        if (!good) {
+            memset(data, 0, bytes);
+        }
+        c->size += mddi_crc_append(data, bytes);
+        if (!good) {
+            spoil_packet(c, ring);
+        }
+    }
+    return true;
+}
+
+typedef struct Rectangle {
+    uint64_t address;
+    uint32_t stride;
+    uint32_t left, top, width, height;
+    unsigned source;
+} Rectangle;
+
+static Rectangle rectangle_of(const uint32_t *word)
+{
+    return (Rectangle) {
+        .address = data_address(word),
+        .stride = word[4],
+        .left = word[5] & 0xffff,
+        .top = word[5] >> 16,
+        .width = word[6] & 0xffff,
+        .height = word[6] >> 16,
+        .source = word[7] >> 24,
+    };
+}
+
+static uint64_t pixels_left(const MddiRing *ring)
+{
+    Rectangle rect = rectangle_of(ring->word);
+
+    return (uint64_t)rect.width * rect.height - ring->pixels_sent;
+}
+
+static const char *check_pixels(const uint32_t *word)
+{
+    Rectangle rect = rectangle_of(word);
+    MddiFormat format;
+
+    if (!rect.width || !rect.height || rect.left + rect.width > 0x10000 ||
+        rect.top + rect.height > 0x10000) {
+        return "the rectangle is empty or passes 65,535";
+    }
+    if (rect.source > MDDI_SOURCE_RGB565) {
+        return "there is no such source";
+    }
+    if (rect.source == MDDI_SOURCE_SOLID && word[3]) {
+        return "word 3 must be 0 for a solid source";
+    }
+    if (!mddi_format_parse(word[7], &format)) {
+        return "the format must be RGB with 1 to 8 bits a component";
+    }
+    if (word[8] < MIN_PIXEL_BYTES || word[8] > MAX_PIXEL_BYTES) {
+        return "the byte limit must be 4 to 65,513";
+    }
+    return NULL;
+}
+
+/* Fills the buffer with source pixels, and with zeros after an error. */
+static bool fetch_pixels(MddiController *c, const Rectangle *rect,
+                         uint64_t first, size_t count)
+{
+    size_t each = rect->source == MDDI_SOURCE_RGB565 ? 2 : 4;
+    uint64_t x = first % rect->width, y = first / rect->width;
+    uint8_t *out = c->buffer;
+
+    if (rect->source == MDDI_SOURCE_SOLID) {
+        for (size_t i = 0; i < count; i++) {
+            mddi_put32(out + 4 * i, rect->address);
+        }
+        return true;
+    }
+    for (; count; x = 0, y++) {
+        size_t run = mddi_min(count, rect->width - x);
+
+        if (!read_data(c, rect->address + y * rect->stride + x * each, out,
+                       run * each)) {
+            memset(out, 0, count * each);
+            return false;
+        }
+        out += run * each;
+        count -= run;
+    }
+    return true;
+}
+
+static bool begin_pixels(MddiController *c, MddiRing *ring)
+{
+    Rectangle rect = rectangle_of(ring->word);
+    uint8_t *data = c->packet + MDDI_VIDEO_DATA;
+    MddiVideo video = {
+        .format = ring->word[7],
+        .attributes = ring->word[7] >> 16,
+        .left = rect.left,
+        .top = rect.top,
+        .right = rect.left + rect.width - 1,
+        .bottom = rect.top + rect.height - 1,
+        .x = rect.left + ring->pixels_sent % rect.width,
+        .y = rect.top + ring->pixels_sent / rect.width,
+    };
+    MddiFormat format;
+    bool good;
+
+    mddi_format_parse(video.format, &format);
+    video.pixels = mddi_min(mddi_min(pixels_left(ring), MDDI_MAX_PIXELS),
+                            8 * ring->word[8] / mddi_format_bits(&format));
+    good = fetch_pixels(c, &rect, ring->pixels_sent, video.pixels);
+    if (rect.source == MDDI_SOURCE_RGB565) {
+        mddi_pack_rgb565(&format, data, c->buffer, video.pixels);
+    } else {
+        mddi_pack_xrgb8888(&format, data, c->buffer, video.pixels);
+    }
+    c->size = mddi_build_video(c->packet, &video,
+                               mddi_format_bytes(&format, video.pixels));
+    if (!good) {
+        spoil_packet(c, ring);
+    }
+    ring->pixels_sent += video.pixels;
+    return true;
+}
+
+static bool end_pixels(MddiController *c, MddiRing *ring)
+{
+    mddi_link_send(c->link, c->start_ps, c->packet, c->size);
+    return !pixels_left(ring) || ring->result != MDDI_RESULT_OK;
+}
+
+static MddiEncapsulation encapsulation_of(const uint32_t *word)
+{
+    return (MddiEncapsulation) {
+        .flags = word[2],
+        .divisor = word[2] >> 8,
+        .t1 = word[2] >> 16,
+        .t2 = word[2] >> 24,
+        .window = word[3],
+    };
+}
+
+static const char *check_reverse(const uint32_t *word)
+{
+    MddiEncapsulation encap = encapsulation_of(word);
+
+    if (!encap.divisor) {
+        return "the divisor is 0";
+    }
+    if (mddi_encapsulation_size(&encap) > MDDI_MAX_SIZE) {
+        return "the packet's length passes 65,535";
+    }
+    return NULL;
+}
+
+static bool begin_reverse(MddiController *c, MddiRing *ring)
+{
+    MddiEncapsulation encap = encapsulation_of(ring->word);
+
+    c->size = mddi_build_encapsulation(c->packet, &encap);
+    return true;
+}
+
+static bool end_reverse(MddiController *c, MddiRing *ring)
+{
+    MddiControllerRegs *r = &c->r;
+    size_t size = mddi_link_send_encapsulation(c->link, c->start_ps, c->packet,
+                                               c->buffer);
+    uint32_t at = r->rev_written & (r->rev_size - 1);
+    size_t first = mddi_min(size, r->rev_size - at);
+
+    ring->word[4] = r->rev_written;
+    ring->word[5] = 0;
+    if (size > r->rev_size - (r->rev_written - r->rev_read)) {
+        ring->result = MDDI_RESULT_OVERFLOW;
+    } else if (!dma(c, true, r->rev_base + at, c->buffer, first) ||
+               !dma(c, true, r->rev_base, c->buffer + first, size - first)) {
+        ring->result = MDDI_RESULT_DMA_ERROR;
+    } else {
+        ring->word[5] = size;
+        r->rev_written += size;
+    }
+    return true;
+}
+
+static bool begin_measure(MddiController *c, MddiRing *ring)
+{
+    c->size = mddi_build_round_trip(c->packet);
+    return true;
+}
+
+static bool end_measure(MddiController *c, MddiRing *ring)
+{
+    uint16_t counts[MDDI_MAX_PAIRS];
+
+    if (!mddi_link_send_round_trip(c->link, c->start_ps, c->packet, counts)) {
+        ring->result = MDDI_RESULT_NO_REPLY;
+    }
+    for (unsigned i = 0; i < MDDI_MAX_PAIRS / 2; i++) {
+        ring->word[8 + i] = counts[2 * i] | (uint32_t)counts[2 * i + 1] << 16;
+    }
+    return true;
+}
+
+static bool begin_media_frame(MddiController *c, MddiRing *ring)
+{
+    if (c->r.after_header) {
+        return false;
+    }
+    mddi_controller_build_header(c);
+    return true;
+}
+
+static const Operation operations[MDDI_DESC_OPERATION + 1] = {
+    [MDDI_OP_PACKET] = {
+        .named = { [2] = ALL, ALL, 0xffff013f,
+                   [8] = ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL },
+        .check = check_packet,
+        .begin = begin_packet,
+        .end = end_only_packet,
+    },
+    [MDDI_OP_PIXELS] = {
+        .named = { [2] = ALL, ALL, ALL, ALL, ALL, 0x0fffffff, 0xffff },
+        .check = check_pixels,
+        .begin = begin_pixels,
+        .end = end_pixels,
+    },
+    [MDDI_OP_REVERSE] = {
+        .named = { [2] = ALL, 0xffff, ALL, ALL },
+        .first_result = 4,
+        .results = 2,
+        .check = check_reverse,
+        .begin = begin_reverse,
+        .end = end_reverse,
+    },
+    [MDDI_OP_MEASURE] = {
+        .named = { [8] = ALL, ALL, ALL, ALL },
+        .first_result = 8,
+        .results = 4,
+        .begin = begin_measure,
+        .end = end_measure,
+    },
+    [MDDI_OP_MEDIA_FRAME] = {
+        .begin = begin_media_frame,
+        .end = end_only_packet,
+    },
+};
+
+static const Operation *operation_of(const MddiRing *ring)
+{
+    return &operations[ring->word[0] & MDDI_DESC_OPERATION];
+}
+
+static const char *broken_rule(const MddiRing *ring)
+{
+    const Operation *op = operation_of(ring);
+
+    if (!op->begin || ring->word[0] & ~(MDDI_DESC_OPERATION | MDDI_DESC_IRQ)) {
+        return "word 0 is unknown";
+    }
+    for (unsigned i = 1; i < MDDI_DESC_WORDS; i++) {
+        if (ring->word[i] & ~op->named[i]) {
+            return i == 1 ? "word 1 is not 0" : "a bit without a name is set";
+        }
+    }
+    return op->check ? op->check(ring->word) : NULL;
+}
+
+static uint64_t tail_address(const MddiRing *ring)
+{
+    return ring->base + ring->tail * MDDI_DESC_SIZE;
+}
+
+static void bus_error(MddiController *c)
+{
+    c->r.bus_error = true;
+    mddi_controller_raise(c, MDDI_IRQ_BUS_ERROR);
+}
+
+static bool load(MddiController *c, MddiRing *ring)
+{
+    uint8_t bytes[MDDI_DESC_SIZE];
+
+    if (mddi_take(&c->env->faults.bus_error) ||
+        !dma(c, false, tail_address(ring), bytes, sizeof(bytes))) {
+        bus_error(c);
+        return false;
+    }
+    for (unsigned i = 0; i < MDDI_DESC_WORDS; i++) {
+        ring->word[i] = mddi_get32(bytes + 4 * i);
+    }
+    ring->loaded = true;
+    ring->pixels_sent = 0;
+    ring->result = MDDI_RESULT_OK;
+    return true;
+}
+
+static bool store_words(MddiController *c, const MddiRing *ring, unsigned first,
+                        unsigned count)
+{
+    uint8_t bytes[MDDI_DESC_SIZE];
+
+    for (unsigned i = 0; i < count; i++) {
+        mddi_put32(bytes + 4 * i, ring->word[first + i]);
+    }
+    return dma(c, true, tail_address(ring) + 4 * first, bytes, 4 * count);
+}
+
+static void write_back(MddiController *c, MddiRing *ring, MddiResult result)
+{
+    const Operation *op = operation_of(ring);
+    bool sent = result != MDDI_RESULT_INVALID && result != MDDI_RESULT_ABORTED;
+
+    ring->word[1] = MDDI_DESC_DONE | result;
+    if ((sent && !store_words(c, ring, op->first_result, op->results)) ||
+        !store_words(c, ring, 1, 1)) {
+        bus_error(c);
+        return;
+    }
+    ring->loaded = false;
+    ring->tail = (ring->tail + 1) % ring->size;
+    c->env->count.descriptors++;
+    if (ring->word[0] & MDDI_DESC_IRQ) {
+        mddi_controller_raise(c, MDDI_IRQ_DONE);
+    }
+}
+
+bool mddi_rings_have_work(const MddiController *c)
+{
+    return c->clock_on && !c->r.aborting && !c->r.bus_error &&
+           !c->env->faults.stall &&
+           !(mddi_ring_empty(&c->r.rings[0]) &&
+             mddi_ring_empty(&c->r.rings[1]));
+}
+
+bool mddi_rings_begin_packet(MddiController *c)
+{
+    while (mddi_rings_have_work(c)) {
+        unsigned index = !mddi_ring_empty(&c->r.rings[1]);
+        MddiRing *ring = &c->r.rings[index];
+        const char *rule = NULL;
+
+        if (!ring->loaded) {
+            if (!load(c, ring)) {
+                break;
+            }
+            rule = broken_rule(ring);
+        }
+        if (rule) {
+            mddi_violate(c->env, MDDI_V_BAD_DESCRIPTOR,
+                         "descriptor %u of ring %u, with word 0 0x%x: %s",
+                         ring->tail, index, ring->word[0], rule);
+            write_back(c, ring, MDDI_RESULT_INVALID);
+        } else if (operation_of(ring)->begin(c, ring)) {
+            c->ring = ring;
+            return true;
+        } else {
+            write_back(c, ring, MDDI_RESULT_OK);
+        }
+    }
+    return false;
+}
+
+void mddi_rings_end_packet(MddiController *c)
+{
+    if (operation_of(c->ring)->end(c, c->ring)) {
+        write_back(c, c->ring, c->ring->result);
+    }
+}
+
+void mddi_rings_abort(MddiController *c)
+{
+    for (unsigned i = MDDI_RINGS; i--;) {
+        MddiRing *ring = &c->r.rings[i];
+
+        while (!c->r.bus_error && !mddi_ring_empty(ring) &&
+               (ring->loaded || load(c, ring))) {
+            write_back(c, ring, MDDI_RESULT_ABORTED);
+        }
+    }
+}

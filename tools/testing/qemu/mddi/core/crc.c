@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: the packet CRC (EP 1 629 654, IV.D)
+ */
+
+#include "crc.h"
+
+/* x^16 + x^15 + x^2 + 1 and a preset of 1, mirrored: bit 0 goes first. */
+#define POLYNOMIAL 0xa001
+#define PRESET 0x8000
+#define SLICE 16
+
+/* table[n][b] is the effect of byte b followed by n zeros. */
+static uint16_t table[SLICE][256];
+
+static void __attribute__((constructor)) fill_table(void)
+{
+    for (unsigned byte = 0; byte < 256; byte++) {
+        unsigned crc = byte;
+
+        for (unsigned n = 0; n < SLICE; n++) {
+            for (unsigned bit = 0; bit < 8; bit++) {
+                crc = crc >> 1 ^ (crc & 1 ? POLYNOMIAL : 0);
+            }
+            table[n][byte] = crc;
+        }
+    }
+}
+
+uint16_t mddi_crc(const uint8_t *data, size_t size)
+{
+    unsigned crc = PRESET;
+
+    for (; size >= SLICE; size -= SLICE, data += SLICE) {
+        unsigned rest = 0;
+
+#pragma GCC unroll 16
+        for (unsigned i = 2; i < SLICE; i++) {
+            rest ^= table[SLICE - 1 - i][data[i]];
+        }
+        crc ^= mddi_get16(data);
+        crc = rest ^ table[SLICE - 1][crc & 0xff] ^ table[SLICE - 2][crc >> 8];
+    }
+    while (size--) {
+        crc = crc >> 8 ^ table[0][(crc ^ *data++) & 0xff];
+    }
+    return crc;
+}
+
+size_t mddi_crc_append(uint8_t *data, size_t size)
+{
+    mddi_put16(data + size, mddi_crc(data, size));
+    return size + 2;
+}
+
+bool mddi_crc_good(const uint8_t *data, size_t size)
+{
+    return size >= 2 && mddi_crc(data, size - 2) == mddi_get16(data + size - 2);
+}

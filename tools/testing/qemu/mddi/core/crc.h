@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: the packet CRC (EP 1 629 654, IV.D)
+ */
+
+#ifndef MDDI_CRC_H
+#define MDDI_CRC_H
+
+#include "base.h"
+
+uint16_t mddi_crc(const uint8_t *data, size_t size);
+
+/* Puts the CRC after @size bytes, and returns the size with it. */
+size_t mddi_crc_append(uint8_t *data, size_t size);
+
+/* @size includes the CRC. */
+bool mddi_crc_good(const uint8_t *data, size_t size);
+
+#endif

@@ -1,0 +1,273 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: holds any host to the protocol
+ */
+
+#include "cable.h"
+#include "crc.h"
+#include "judge.h"
+
+#define STROBE_START_CYCLES 10
+#define RELEASE_MIN_CYCLES 16
+#define RELEASE_MAX_CYCLES 48
+
+void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake,
+                     const MddiClient *client)
+{
+    uint64_t latest_ps = MDDI_WAKE_SETTLE_PS +
+                         mddi_clocks_to_ps(wake->rate, 2 * STROBE_START_CYCLES);
+    MddiEnv *env = judge->env;
+
+    if (wake->settle_ps < MDDI_WAKE_SETTLE_PS || wake->settle_ps > latest_ps) {
+        mddi_violate(env, MDDI_V_WAKE_SETTLE,
+                     "the strobe started after %" PRIu64 " ns, not 200 to %"
+                     PRIu64, wake->settle_ps / MDDI_NS, latest_ps / MDDI_NS);
+    }
+    if (wake->high_cycles < MDDI_WAKE_HIGH_CYCLES) {
+        mddi_violate(env, MDDI_V_WAKE_HIGH,
+                     "Data0 was high for %u cycles, not %u or more",
+                     wake->high_cycles, MDDI_WAKE_HIGH_CYCLES);
+    }
+    if (wake->low_cycles != MDDI_WAKE_LOW_CYCLES) {
+        mddi_violate(env, MDDI_V_WAKE_LOW,
+                     "Data0 was low for %u cycles, not %u",
+                     wake->low_cycles, MDDI_WAKE_LOW_CYCLES);
+    }
+
+    if (client->state != MDDI_CLIENT_NEW || !judge->host_powered) {
+        return;
+    }
+    if (mddi_rate_above(wake->rate, MDDI_FIRST_WAKE_MBPS)) {
+        mddi_violate(env, MDDI_V_WAKE_RATE,
+                     "the first wake-up ran at %u kbit/s",
+                     mddi_rate_kbps(wake->rate));
+    }
+    if (wake->start_ps < client->listens_ps) {
+        mddi_violate(env, MDDI_V_WAKE_EARLY,
+                     "the wake-up began %" PRIu64
+                     " ns before the client listened",
+                     (client->listens_ps - wake->start_ps) / MDDI_NS);
+    }
+}
+
+void mddi_judge_sleep(MddiJudge *judge, uint32_t release_cycles,
+                      uint32_t strobe_cycles)
+{
+    if (release_cycles < RELEASE_MIN_CYCLES ||
+        release_cycles > RELEASE_MAX_CYCLES) {
+        mddi_violate(judge->env, MDDI_V_SLEEP_RELEASE,
+                     "Data0 was released after %u cycles, not %u to %u",
+                     release_cycles, RELEASE_MIN_CYCLES, RELEASE_MAX_CYCLES);
+    }
+    if (strobe_cycles < MDDI_SLEEP_STROBE_CYCLES) {
+        mddi_violate(judge->env, MDDI_V_SLEEP_STROBE,
+                     "the strobe stopped after %u cycles, not %u or more",
+                     strobe_cycles, MDDI_SLEEP_STROBE_CYCLES);
+    }
+    /* Nothing that was queued under an older capability is left. */
+    judge->promised = judge->last;
+}
+
+void mddi_judge_window(MddiJudge *judge, MddiRate rate, unsigned pairs,
+                       const MddiEncapsulation *encap)
+{
+    MddiEnv *env = judge->env;
+    uint64_t off = mddi_ps_to_clocks(rate, MDDI_DRIVER_OFF_PS);
+    uint64_t rtd = mddi_ps_to_clocks(rate,
+                                     mddi_cable_round_trip_ps(&env->settings));
+    unsigned t1 = mddi_div_up(off * pairs, 8);
+    unsigned t2 = mddi_div_up((off + rtd + 1) * pairs, 8);
+    unsigned divisor = mddi_div_up(rtd + 1, 2);
+    MddiRate reverse = { rate.ps * 2 * encap->divisor, rate.per };
+
+    if (encap->t1 < t1) {
+        mddi_violate(env, MDDI_V_TURNAROUND_1,
+                     "turn-around 1 was %u bytes, not %u or more",
+                     encap->t1, t1);
+    }
+    if (mddi_rate_above(reverse, env->settings.max_reverse_mbps)) {
+        mddi_violate(env, MDDI_V_REVERSE_RATE,
+                     "divisor %u gave %u kbit/s, above %u Mbit/s",
+                     encap->divisor, mddi_rate_kbps(reverse),
+                     env->settings.max_reverse_mbps);
+    }
+    if (judge->cable_unknown) {
+        return;
+    }
+    if (encap->t2 < t2) {
+        mddi_violate(env, MDDI_V_TURNAROUND_2,
+                     "turn-around 2 was %u bytes, and a round trip of %" PRIu64
+                     " clocks needs %u", encap->t2, rtd, t2);
+    }
+    if (encap->divisor < divisor) {
+        mddi_violate(env, MDDI_V_DIVISOR,
+                     "the divisor was %u, and a round trip of %" PRIu64
+                     " clocks needs %u", encap->divisor, rtd, divisor);
+    }
+}
+
+static void widen(MddiCapability *to, const MddiCapability *by)
+{
+    to->version = mddi_max(to->version, by->version);
+    to->min_version = mddi_min(to->min_version, by->min_version);
+    to->rate_mbps = mddi_max(to->rate_mbps, by->rate_mbps);
+    to->width = mddi_max(to->width, by->width);
+    to->height = mddi_max(to->height, by->height);
+    to->red_bits = mddi_max(to->red_bits, by->red_bits);
+    to->green_bits = mddi_max(to->green_bits, by->green_bits);
+    to->blue_bits = mddi_max(to->blue_bits, by->blue_bits);
+    to->features |= by->features;
+}
+
+void mddi_judge_capability(MddiJudge *judge, const uint8_t *packet)
+{
+    if (!mddi_crc_good(packet, mddi_packet_size(packet)) ||
+        !mddi_parse_capability(packet, &judge->last)) {
+        return;
+    }
+    if (!judge->told) {
+        judge->promised = judge->last;
+        judge->told = true;
+    }
+    widen(&judge->promised, &judge->last);
+}
+
+static bool judge_layout(MddiEnv *env, const uint8_t *packet, size_t size)
+{
+    uint8_t type = mddi_packet_type(packet);
+    const MddiLayout *layout = mddi_layout(type);
+
+    if (!layout->min_length) {
+        return true;
+    }
+    if (layout->reverse_only) {
+        mddi_violate(env, MDDI_V_PACKET_TYPE, "only clients send type %u",
+                     type);
+        return false;
+    }
+    if (size - 2 < layout->min_length || size - 2 > layout->max_length) {
+        mddi_violate(env, MDDI_V_PACKET_LENGTH,
+                     "a packet of type %u had length %zu", type, size - 2);
+        return false;
+    }
+    if (!mddi_crc_good(packet, layout->parameters ?: size)) {
+        mddi_violate(env, MDDI_V_PACKET_LENGTH,
+                     "a packet of type %u had its CRC in the wrong place",
+                     type);
+        return false;
+    }
+    return true;
+}
+
+static bool fits_window(const MddiVideo *v)
+{
+    unsigned dx = v->attributes & MDDI_ATTRIBUTE_SKIP_COLUMNS ? 2 : 1;
+    unsigned dy = v->attributes & MDDI_ATTRIBUTE_SKIP_ROWS ? 2 : 1;
+    uint64_t first_row, row, more_rows;
+
+    if (v->x < v->left || v->x > v->right ||
+        v->y < v->top || v->y > v->bottom) {
+        return false;
+    }
+    first_row = (v->right - v->x) / dx + 1;
+    row = (v->right - v->left) / dx + 1;
+    more_rows = (v->bottom - v->y) / dy;
+    return v->pixels <= first_row + more_rows * row;
+}
+
+/* @cap is NULL while the host cannot know it. */
+static void judge_video(MddiJudge *judge, const MddiCapability *cap,
+                        const uint8_t *packet, size_t size)
+{
+    size_t bytes = size - MDDI_VIDEO_DATA - 2;
+    MddiEnv *env = judge->env;
+    MddiFormat format;
+    MddiVideo v;
+    bool rgb;
+
+    mddi_parse_video(packet, &v);
+    rgb = mddi_format_parse(v.format, &format);
+    if (v.attributes & MDDI_ATTRIBUTE_RESERVED) {
+        mddi_violate(env, MDDI_V_PACKET_FIELD, "video attributes were 0x%02x",
+                     v.attributes);
+    }
+    if (rgb && mddi_format_bytes(&format, v.pixels) != bytes) {
+        mddi_violate(env, MDDI_V_PACKET_LENGTH,
+                     "%u pixels of format 0x%04x came in %zu bytes",
+                     v.pixels, v.format, bytes);
+    }
+    if (!fits_window(&v)) {
+        mddi_violate(env, MDDI_V_VIDEO_WINDOW,
+                     "%u pixels from %u,%u left the window %u,%u to %u,%u",
+                     v.pixels, v.x, v.y, v.left, v.top, v.right, v.bottom);
+    }
+    if (!cap) {
+        return;
+    }
+
+    if (v.right >= cap->width || v.bottom >= cap->height) {
+        mddi_violate(env, MDDI_V_VIDEO_WINDOW,
+                     "a window reached %u,%u on a screen of %ux%u",
+                     v.right, v.bottom, cap->width, cap->height);
+    }
+    if (!rgb || format.bits[0] > cap->blue_bits ||
+        format.bits[1] > cap->green_bits || format.bits[2] > cap->red_bits ||
+        (format.packed && !(cap->features & MDDI_FEATURE_PACKED_VIDEO))) {
+        mddi_violate(env, MDDI_V_VIDEO_FORMAT,
+                     "the client lacks pixel format 0x%04x", v.format);
+    }
+    if (judge->header_version < cap->min_version ||
+        judge->header_version > cap->version) {
+        mddi_violate(env, MDDI_V_VERSION,
+                     "video came in version %u, and the client has %u to %u",
+                     judge->header_version, cap->min_version, cap->version);
+    }
+}
+
+static bool client_lacks(const MddiCapability *cap, uint8_t type)
+{
+    switch (type) {
+    case MDDI_AUDIO:
+    case MDDI_COLOUR_MAP:
+    case MDDI_PROTECTION:
+        return true;
+    default:
+        return mddi_layout(type)->feature & ~cap->features;
+    }
+}
+
+void mddi_judge_forward(MddiJudge *judge, MddiRate rate, const uint8_t *packet,
+                        size_t size)
+{
+    MddiEnv *env = judge->env;
+    MddiCapability cap = mddi_client_capability(&env->settings);
+    uint8_t type = mddi_packet_type(packet);
+    MddiEncapsulation encap;
+    MddiHeader header;
+
+    if (!judge_layout(env, packet, size)) {
+        return;
+    }
+
+    /* The host may rely on what is true, and on what it was told. */
+    widen(&cap, &judge->promised);
+    if (judge->told && mddi_rate_above(rate, cap.rate_mbps)) {
+        mddi_violate(env, MDDI_V_FORWARD_RATE,
+                     "the link ran at %u kbit/s, above the client's %u Mbit/s",
+                     mddi_rate_kbps(rate), cap.rate_mbps);
+    }
+    if (judge->told && client_lacks(&cap, type)) {
+        mddi_violate(env, MDDI_V_PACKET_TYPE, "the client lacks type %u", type);
+    }
+
+    if (type == MDDI_VIDEO) {
+        judge_video(judge, judge->told ? &cap : NULL, packet, size);
+    } else if (type == MDDI_HEADER && mddi_parse_header(packet, &header)) {
+        judge->header_version = header.version;
+    } else if (type == MDDI_ENCAPSULATION &&
+               mddi_parse_encapsulation(packet, &encap) &&
+               encap.flags & ~MDDI_FLAG_CAPABILITY) {
+        mddi_violate(env, MDDI_V_PACKET_FIELD,
+                     "encapsulation flags were 0x%02x", encap.flags);
+    }
+}

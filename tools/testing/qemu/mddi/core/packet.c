@@ -1,0 +1,198 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: packet layouts of protocol version 0 (EP 1 629 654, IV.C, XVI)
+ */
+
+#include "crc.h"
+#include "packet.h"
+
+#define ANY UINT16_MAX
+
+static const MddiLayout layouts[256] = {
+    [MDDI_FILLER] = { 3, ANY },
+    [MDDI_VIDEO] = { 22, ANY, .parameters = MDDI_VIDEO_DATA },
+    [MDDI_AUDIO] = { 10, ANY, .parameters = 10 },
+    [MDDI_COLOUR_MAP] = { 9, ANY, .parameters = 9 },
+    [MDDI_ENCAPSULATION] = { 9, ANY, .parameters = 9, .open_ended = true },
+    [MDDI_CAPABILITY] = { 39, ANY, .reverse_only = true },
+    [MDDI_KEYBOARD] = { 3, ANY, .feature = 1 << 12 },
+    [MDDI_POINTER] = { 3, ANY, .feature = 1 << 11 },
+    [MDDI_SHUTDOWN] = { 3, 3 },
+    [MDDI_STATUS] = { 7, 8, .reverse_only = true },
+    [MDDI_BLOCK_MOVE] = { 15, 15, .feature = 1 << 0 },
+    [MDDI_AREA_FILL] = { 17, 17, .feature = 1 << 1 },
+    [MDDI_PATTERN_FILL] = { 19, ANY, .parameters = 19, .feature = 1 << 2 },
+    [MDDI_DATA_CHANNEL] = { 5, ANY, .parameters = 5, .feature = 1 << 3 },
+    [MDDI_HANDOFF_REQUEST] = { 4, 4 },
+    [MDDI_HANDOFF_ACK] = { 4, 4, .reverse_only = true },
+    [MDDI_HANDOFF] = { 4, 4 },
+    [MDDI_AUDIO_ENABLE] = { 4, 4 },
+    [MDDI_AUDIO_RATE] = { 4, 5 },
+    [MDDI_PROTECTION] = { 4, ANY },
+    [MDDI_TRANSPARENT] = { 10, 10, .feature = 1 << 4 },
+    [MDDI_ROUND_TRIP] = { 533, 533, .parameters = 5, .open_ended = true },
+    [MDDI_CALIBRATION] = { 515, 515, .parameters = 5, .open_ended = true },
+    [MDDI_HEADER] = { 17, 17 },
+};
+
+const MddiLayout *mddi_layout(uint8_t type)
+{
+    return &layouts[type];
+}
+
+size_t mddi_packet_seal(uint8_t *packet, uint8_t type, size_t size)
+{
+    const MddiLayout *layout = &layouts[type];
+    size_t data = size - 2 >= layout->min_length ? layout->parameters : 0;
+
+    mddi_put16(packet, size - 2);
+    packet[2] = type;
+    if (data) {
+        mddi_crc_append(packet, data - 2);
+    }
+    if (!data || !layout->open_ended) {
+        mddi_crc_append(packet + data, size - data - 2);
+    }
+    return size;
+}
+
+size_t mddi_build_header(uint8_t *packet, const MddiHeader *header)
+{
+    mddi_put32(packet + 2, MDDI_UNIQUE_WORD);
+    mddi_put32(packet + 6, header->subframe_length);
+    mddi_put16(packet + 10, header->version);
+    mddi_put16(packet + 12, header->subframe_count);
+    mddi_put24(packet + 14, header->media_frame_count);
+    return mddi_packet_seal(packet, MDDI_HEADER, MDDI_HEADER_SIZE);
+}
+
+bool mddi_parse_header(const uint8_t *packet, MddiHeader *header)
+{
+    if (mddi_packet_size(packet) != MDDI_HEADER_SIZE ||
+        mddi_get32(packet + 2) != MDDI_UNIQUE_WORD) {
+        return false;
+    }
+    header->subframe_length = mddi_get32(packet + 6);
+    header->version = mddi_get16(packet + 10);
+    header->subframe_count = mddi_get16(packet + 12);
+    header->media_frame_count = mddi_get24(packet + 14);
+    return true;
+}
+
+size_t mddi_build_video(uint8_t *packet, const MddiVideo *video, size_t bytes)
+{
+    mddi_put16(packet + 3, video->format);
+    packet[5] = video->attributes;
+    mddi_put16(packet + 6, video->left);
+    mddi_put16(packet + 8, video->top);
+    mddi_put16(packet + 10, video->right);
+    mddi_put16(packet + 12, video->bottom);
+    mddi_put16(packet + 14, video->x);
+    mddi_put16(packet + 16, video->y);
+    mddi_put16(packet + 18, video->pixels);
+    return mddi_packet_seal(packet, MDDI_VIDEO, MDDI_VIDEO_DATA + bytes + 2);
+}
+
+void mddi_parse_video(const uint8_t *packet, MddiVideo *video)
+{
+    video->format = mddi_get16(packet + 3);
+    video->attributes = packet[5];
+    video->left = mddi_get16(packet + 6);
+    video->top = mddi_get16(packet + 8);
+    video->right = mddi_get16(packet + 10);
+    video->bottom = mddi_get16(packet + 12);
+    video->x = mddi_get16(packet + 14);
+    video->y = mddi_get16(packet + 16);
+    video->pixels = mddi_get16(packet + 18);
+}
+
+size_t mddi_encapsulation_size(const MddiEncapsulation *encap)
+{
+    return MDDI_ENCAPSULATION_HEAD + encap->t1 + encap->window + encap->t2 + 1;
+}
+
+size_t mddi_build_encapsulation(uint8_t *packet, const MddiEncapsulation *encap)
+{
+    size_t size = mddi_encapsulation_size(encap);
+
+    memset(packet, 0, size);
+    packet[3] = encap->flags;
+    packet[4] = encap->divisor;
+    packet[5] = encap->t1;
+    packet[6] = encap->t2;
+    return mddi_packet_seal(packet, MDDI_ENCAPSULATION, size);
+}
+
+bool mddi_parse_encapsulation(const uint8_t *packet, MddiEncapsulation *encap)
+{
+    *encap = (MddiEncapsulation) {
+        .flags = packet[3],
+        .divisor = packet[4],
+        .t1 = packet[5],
+        .t2 = packet[6],
+    };
+    if (!encap->divisor ||
+        mddi_packet_size(packet) < mddi_encapsulation_size(encap)) {
+        return false;
+    }
+    encap->window = mddi_packet_size(packet) - mddi_encapsulation_size(encap);
+    return true;
+}
+
+size_t mddi_build_round_trip(uint8_t *packet)
+{
+    memset(packet, 0, MDDI_ROUND_TRIP_SIZE);
+    return mddi_packet_seal(packet, MDDI_ROUND_TRIP, MDDI_ROUND_TRIP_SIZE);
+}
+
+size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap)
+{
+    memset(packet, 0, MDDI_CAPABILITY_SIZE);
+    mddi_put16(packet + 3, cap->version);
+    mddi_put16(packet + 5, cap->min_version);
+    mddi_put16(packet + 7, cap->rate_mbps);
+    mddi_put16(packet + 10, cap->width);
+    mddi_put16(packet + 12, cap->height);
+    packet[18] = cap->green_bits << 4 | cap->blue_bits;
+    packet[19] = cap->red_bits;
+    mddi_put32(packet + 22, cap->features);
+    packet[26] = cap->frame_rate;
+    mddi_put16(packet + 33, cap->min_subframe_rate);
+    return mddi_packet_seal(packet, MDDI_CAPABILITY, MDDI_CAPABILITY_SIZE);
+}
+
+bool mddi_parse_capability(const uint8_t *packet, MddiCapability *cap)
+{
+    if (mddi_packet_size(packet) < MDDI_CAPABILITY_SIZE) {
+        return false;
+    }
+    *cap = (MddiCapability) {
+        .version = mddi_get16(packet + 3),
+        .min_version = mddi_get16(packet + 5),
+        .rate_mbps = mddi_get16(packet + 7),
+        .width = mddi_get16(packet + 10),
+        .height = mddi_get16(packet + 12),
+        .blue_bits = packet[18] & 0xf,
+        .green_bits = packet[18] >> 4,
+        .red_bits = packet[19] & 0xf,
+        .features = mddi_get32(packet + 22),
+        .frame_rate = packet[26],
+        .min_subframe_rate = mddi_get16(packet + 33),
+    };
+    return true;
+}
+
+size_t mddi_build_status(uint8_t *packet, size_t size, uint32_t wanted,
+                         uint8_t errors, bool changed)
+{
+    mddi_put24(packet + 3, wanted);
+    packet[6] = errors;
+    packet[7] = changed;
+    return mddi_packet_seal(packet, MDDI_STATUS, size);
+}
+
+size_t mddi_window_bytes(const MddiEncapsulation *encap, unsigned pairs,
+                         unsigned reverse_pairs)
+{
+    return encap->window * reverse_pairs / (pairs * 2 * encap->divisor);
+}

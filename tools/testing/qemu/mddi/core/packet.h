@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: packet layouts of protocol version 0 (EP 1 629 654, IV.C, XVI)
+ *
+ * A packet's "size" counts all its bytes; its "length" is the field, two less.
+ */
+
+#ifndef MDDI_PACKET_H
+#define MDDI_PACKET_H
+
+#include "base.h"
+
+enum {
+    MDDI_FILLER = 0,
+    MDDI_VIDEO = 1,
+    MDDI_AUDIO = 2,
+    MDDI_COLOUR_MAP = 64,
+    MDDI_ENCAPSULATION = 65,
+    MDDI_CAPABILITY = 66,
+    MDDI_KEYBOARD = 67,
+    MDDI_POINTER = 68,
+    MDDI_SHUTDOWN = 69,
+    MDDI_STATUS = 70,
+    MDDI_BLOCK_MOVE = 71,
+    MDDI_AREA_FILL = 72,
+    MDDI_PATTERN_FILL = 73,
+    MDDI_DATA_CHANNEL = 74,
+    MDDI_HANDOFF_REQUEST = 75,
+    MDDI_HANDOFF_ACK = 76,
+    MDDI_HANDOFF = 77,
+    MDDI_AUDIO_ENABLE = 78,
+    MDDI_AUDIO_RATE = 79,
+    MDDI_PROTECTION = 80,
+    MDDI_TRANSPARENT = 81,
+    MDDI_ROUND_TRIP = 82,
+    MDDI_CALIBRATION = 83,
+    MDDI_HEADER = 255,
+};
+
+#define MDDI_PREFIX_SIZE 3 /* the length and the type */
+#define MDDI_MIN_SIZE 5
+#define MDDI_MAX_SIZE 65537
+#define MDDI_HEADER_SIZE 19
+#define MDDI_STATUS_SIZE 10
+#define MDDI_CAPABILITY_SIZE 41
+#define MDDI_VIDEO_DATA 22 /* offset of the pixels */
+#define MDDI_ENCAPSULATION_HEAD 10 /* bytes before turn-around 1 */
+#define MDDI_ROUND_TRIP_HEAD 6 /* bytes before the first guard */
+#define MDDI_ROUND_TRIP_GUARD 8
+#define MDDI_ROUND_TRIP_PERIOD 512
+#define MDDI_ROUND_TRIP_SIZE 535
+
+#define MDDI_UNIQUE_WORD 0x005a3bff
+#define MDDI_FLAG_CAPABILITY 0x01
+#define MDDI_ATTRIBUTE_SKIP_ROWS 0x04
+#define MDDI_ATTRIBUTE_SKIP_COLUMNS 0x08
+#define MDDI_ATTRIBUTE_RESERVED 0xf0
+#define MDDI_FEATURE_PACKED_VIDEO 0x20
+
+typedef struct MddiLayout {
+    /* 0 for a type that the protocol does not define. */
+    uint16_t min_length;
+    uint16_t max_length;
+    /* Bytes up to the end of the parameter CRC; 0 with only a closing CRC. */
+    uint8_t parameters;
+    /* No CRC follows the parameter CRC. */
+    bool open_ended;
+    bool reverse_only;
+    /* The capability's feature bit that the type needs, as a mask. */
+    uint32_t feature;
+} MddiLayout;
+
+typedef struct MddiHeader {
+    uint32_t subframe_length;
+    uint16_t version;
+    uint16_t subframe_count;
+    uint32_t media_frame_count;
+} MddiHeader;
+
+typedef struct MddiVideo {
+    uint16_t format;
+    uint8_t attributes;
+    uint16_t left, top, right, bottom;
+    uint16_t x, y;
+    uint16_t pixels;
+} MddiVideo;
+
+typedef struct MddiEncapsulation {
+    uint8_t flags;
+    uint8_t divisor;
+    uint8_t t1, t2;
+    uint32_t window; /* forward bytes */
+} MddiEncapsulation;
+
+/* The fields that are not 0 in a client that is only a display. */
+typedef struct MddiCapability {
+    uint16_t version, min_version;
+    uint16_t rate_mbps;
+    uint16_t width, height;
+    uint8_t red_bits, green_bits, blue_bits;
+    uint32_t features;
+    uint8_t frame_rate;
+    uint16_t min_subframe_rate;
+} MddiCapability;
+
+static inline size_t mddi_packet_size(const uint8_t *packet)
+{
+    return mddi_get16(packet) + 2;
+}
+
+static inline uint8_t mddi_packet_type(const uint8_t *packet)
+{
+    return packet[2];
+}
+
+const MddiLayout *mddi_layout(uint8_t type);
+
+/* Adds the length, the type and the CRCs to fields that are in place. */
+size_t mddi_packet_seal(uint8_t *packet, uint8_t type, size_t size);
+
+/* The builders return the packet's size. The parsers check no CRC. */
+size_t mddi_build_header(uint8_t *packet, const MddiHeader *header);
+bool mddi_parse_header(const uint8_t *packet, MddiHeader *header);
+
+/* The pixels are already at MDDI_VIDEO_DATA. */
+size_t mddi_build_video(uint8_t *packet, const MddiVideo *video, size_t bytes);
+void mddi_parse_video(const uint8_t *packet, MddiVideo *video);
+
+size_t mddi_encapsulation_size(const MddiEncapsulation *encap);
+size_t mddi_build_encapsulation(uint8_t *packet,
+                                const MddiEncapsulation *encap);
+bool mddi_parse_encapsulation(const uint8_t *packet, MddiEncapsulation *encap);
+
+size_t mddi_build_round_trip(uint8_t *packet);
+
+size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap);
+bool mddi_parse_capability(const uint8_t *packet, MddiCapability *cap);
+
+/* A @size of one less than MDDI_STATUS_SIZE leaves @changed out. */
+size_t mddi_build_status(uint8_t *packet, size_t size, uint32_t wanted,
+                         uint8_t errors, bool changed);
+
+/* The reverse bytes that a window holds. */
+size_t mddi_window_bytes(const MddiEncapsulation *encap, unsigned pairs,
+                         unsigned reverse_pairs);
+
+#endif

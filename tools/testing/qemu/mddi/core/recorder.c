@@ -1,0 +1,100 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: counts, logs and captures the packets on the link
+ */
+
+#include "packet.h"
+#include "pixels.h"
+#include "recorder.h"
+
+#define PCAP_MAGIC_NS 0xa1b23c4d
+#define PCAP_LINKTYPE_USER0 147
+#define PCAP_RECORD_SIZE 16
+#define LINK_HEADER_SIZE 8
+#define NS_PER_SECOND 1000000000
+
+void mddi_recorder_start_capture(MddiRecorder *recorder)
+{
+    MddiEnv *env = recorder->env;
+    uint8_t head[24] = { 0 };
+
+    mddi_put32(head, PCAP_MAGIC_NS);
+    mddi_put16(head + 4, 2);
+    mddi_put16(head + 6, 4);
+    mddi_put32(head + 16, LINK_HEADER_SIZE + MDDI_MAX_SIZE);
+    mddi_put32(head + 20, PCAP_LINKTYPE_USER0);
+    env->ops->capture(env->opaque, head, sizeof(head));
+    recorder->capturing = true;
+}
+
+static void capture(MddiEnv *env, const MddiPassage *passage,
+                    const uint8_t *packet, size_t size)
+{
+    uint8_t head[PCAP_RECORD_SIZE + LINK_HEADER_SIZE];
+    uint8_t *link = head + PCAP_RECORD_SIZE;
+    uint64_t ns = passage->start_ps / MDDI_NS;
+
+    mddi_put32(head, ns / NS_PER_SECOND);
+    mddi_put32(head + 4, ns % NS_PER_SECOND);
+    mddi_put32(head + 8, LINK_HEADER_SIZE + size);
+    mddi_put32(head + 12, LINK_HEADER_SIZE + size);
+    link[0] = passage->direction;
+    link[1] = passage->pairs;
+    link[2] = 0; /* the version whose layouts the packet has */
+    link[3] = passage->damaged;
+    mddi_put32(link + 4, passage->rate_kbps);
+    env->ops->capture(env->opaque, head, sizeof(head));
+    env->ops->capture(env->opaque, packet, size);
+}
+
+static void count_video(MddiCounters *count, const MddiPassage *passage,
+                        const uint8_t *packet, size_t size)
+{
+    size_t bytes = size - MDDI_VIDEO_DATA - 2;
+    MddiFormat format;
+    MddiVideo video;
+
+    mddi_parse_video(packet, &video);
+    count->video_bytes += size;
+    count->pixel_bytes += bytes;
+    count->pixels += video.pixels;
+    count->pixel_bits += mddi_format_parse(video.format, &format) ?
+                         video.pixels * mddi_format_bits(&format) : 8 * bytes;
+    count->pixel_format = video.format;
+    if (!count->first_pixel_ns) {
+        count->first_pixel_ns = passage->start_ps / MDDI_NS;
+    }
+}
+
+void mddi_record(MddiRecorder *recorder, const MddiPassage *passage,
+                 const uint8_t *packet, size_t size)
+{
+    MddiEnv *env = recorder->env;
+    uint8_t type = mddi_packet_type(packet);
+    MddiLogEntry *entry;
+
+    env->budget -= MDDI_EVENT_COST + size;
+    env->count.by_type[passage->direction][type]++;
+    env->count.damaged_packets += passage->damaged;
+    if (type == MDDI_FILLER ? mddi_recorder_wants_fillers(recorder)
+                            : recorder->capturing) {
+        capture(env, passage, packet, size);
+    }
+    if (type == MDDI_FILLER) {
+        return;
+    }
+
+    if (passage->direction == MDDI_FORWARD) {
+        env->count.packets++;
+        if (type == MDDI_VIDEO && size >= MDDI_VIDEO_DATA + 2) {
+            count_video(&env->count, passage, packet, size);
+        }
+    }
+    entry = &recorder->log[recorder->logged++ % MDDI_LOG_ENTRIES];
+    entry->passage = *passage;
+    entry->size = mddi_min(size, MDDI_LOG_BYTES);
+    memcpy(entry->bytes, packet, entry->size);
+    env->ops->trace_packet(env->opaque, passage->start_ps / MDDI_NS,
+                           passage->direction == MDDI_REVERSE, type, size,
+                           passage->damaged);
+}

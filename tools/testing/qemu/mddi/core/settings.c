@@ -1,0 +1,204 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: the settings of the cable and the client
+ */
+
+#include <stdio.h>
+#include "settings.h"
+
+#define AT(member) offsetof(MddiSettings, member)
+#define NUMBER(member, min, max) AT(member), MDDI_SETTING_NUMBER, min, max
+#define SWITCH(member) AT(member), MDDI_SETTING_SWITCH, 0, 1
+#define PROBABILITY(member) AT(member), MDDI_SETTING_PROBABILITY, 0, 1
+
+const MddiSetting mddi_settings[] = {
+    { "width", NUMBER(width, 1, 8192), "800",
+      "the client's width in pixels" },
+    { "height", NUMBER(height, 1, 8192), "480",
+      "the client's height in pixels" },
+    { "frame-rate", NUMBER(frame_rate, 1, 255), "60",
+      "the client's frames a second" },
+    { "max-rate-mbps", NUMBER(max_rate_mbps, 1, 450), "400",
+      "the client's top rate on each pair" },
+    { "red-bits", NUMBER(red_bits, 1, 8), "8",
+      "the client's bits of red" },
+    { "green-bits", NUMBER(green_bits, 1, 8), "8",
+      "the client's bits of green" },
+    { "blue-bits", NUMBER(blue_bits, 1, 8), "8",
+      "the client's bits of blue" },
+    { "packed", SWITCH(packed), "on",
+      "the client takes packed pixels" },
+    { "version", NUMBER(version, 0, 65535), "0",
+      "the protocol version that the client reports" },
+    { "min-version", NUMBER(min_version, 0, 65535), "0",
+      "the lowest protocol version that the client reports" },
+    { "min-subframe-rate", NUMBER(min_subframe_rate, 0, 65535), "0",
+      "the fewest sub-frames a second that the client reports" },
+    { "short-status", SWITCH(short_status), "off",
+      "status packets lack the capability change byte" },
+    { "attached", SWITCH(attached), "on",
+      "the client is plugged in" },
+    { "mute", SWITCH(mute), "off",
+      "the client never answers" },
+    { "cable-ns", NUMBER(cable_ns, 0, 10000), "8",
+      "the cable's delay one way" },
+    { "skew-ps", NUMBER(skew_ps, 0, 1000000), "1400",
+      "the skew between data and strobe" },
+    { "ber", PROBABILITY(ber), "0",
+      "the bit error rate in both directions" },
+    { "seed", NUMBER(seed, 0, UINT32_MAX), "1",
+      "the seed of bit errors and noise" },
+    { "max-reverse-mbps", NUMBER(max_reverse_mbps, 1, 225), "50",
+      "the top reverse rate on each pair" },
+    { "capture-fillers", SWITCH(capture_fillers), "off",
+      "the capture includes fillers" },
+    { }
+};
+
+int mddi_hex_digit(char c)
+{
+    if (c >= '0' && c <= '9') {
+        return c - '0';
+    }
+    c |= 'a' ^ 'A';
+    return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
+}
+
+bool mddi_parse_number(const char *text, int64_t min, int64_t max,
+                       int64_t *value)
+{
+    bool negative = *text == '-';
+    int64_t sum = 0;
+    int base = 10;
+
+    text += negative;
+    if (text[0] == '0' && (text[1] == 'x' || text[1] == 'X')) {
+        base = 16;
+        text += 2;
+    }
+    do {
+        int digit = mddi_hex_digit(*text);
+
+        if (digit < 0 || digit >= base || sum > (INT64_MAX - digit) / base) {
+            return false;
+        }
+        sum = sum * base + digit;
+    } while (*++text);
+
+    *value = negative ? -sum : sum;
+    return *value >= min && *value <= max;
+}
+
+static bool parse_switch(const char *text, uint32_t *value)
+{
+    static const char *const words[] = {
+        "off", "on", "0", "1", "false", "true", "no", "yes",
+    };
+
+    for (size_t i = 0; i < MDDI_COUNT(words); i++) {
+        if (!strcmp(text, words[i])) {
+            *value = i & 1;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool parse_probability(const char *text, double *value)
+{
+    double parsed;
+    int used;
+
+    /* The last test is for "1e" and "1e-", which scanf lets through. */
+    if (sscanf(text, "%lf%n", &parsed, &used) != 1 || text[used] ||
+        !(parsed >= 0 && parsed <= 1) || strchr("eE+-", text[used - 1])) {
+        return false;
+    }
+    *value = parsed;
+    return true;
+}
+
+/* The text is short enough to be part of another. */
+typedef struct Range {
+    char s[32];
+} Range;
+
+static Range range_of(const MddiSetting *setting)
+{
+    Range range = { "on or off" };
+
+    if (setting->kind != MDDI_SETTING_SWITCH) {
+        snprintf(range.s, sizeof(range.s), "%" PRIu32 " to %" PRIu32 "%s",
+                 setting->min, setting->max,
+                 setting->kind == MDDI_SETTING_NUMBER ? "" : ", as in 1e-7");
+    }
+    return range;
+}
+
+bool mddi_setting_parse(const MddiSetting *setting, MddiSettings *settings,
+                        const char *text, MddiText *error)
+{
+    void *member = (char *)settings + setting->offset;
+    int64_t number;
+    bool good;
+
+    if (setting->kind == MDDI_SETTING_SWITCH) {
+        good = parse_switch(text, member);
+    } else if (setting->kind == MDDI_SETTING_PROBABILITY) {
+        good = parse_probability(text, member);
+    } else {
+        good = mddi_parse_number(text, setting->min, setting->max, &number);
+        if (good) {
+            *(uint32_t *)member = number;
+        }
+    }
+    if (!good) {
+        snprintf(error->s, sizeof(error->s), "%s must be %s, not '%.*s'",
+                 setting->name, range_of(setting).s,
+                 (int)mddi_min(strcspn(text, "\r\n"), 40), text);
+    }
+    return good;
+}
+
+MddiText mddi_setting_value(const MddiSetting *setting,
+                            const MddiSettings *settings)
+{
+    const void *member = (const char *)settings + setting->offset;
+    MddiText text;
+
+    if (setting->kind == MDDI_SETTING_PROBABILITY) {
+        snprintf(text.s, sizeof(text.s), "%g", *(const double *)member);
+    } else {
+        snprintf(text.s, sizeof(text.s), "%" PRIu32, *(const uint32_t *)member);
+    }
+    return text;
+}
+
+MddiText mddi_setting_describe(const MddiSetting *setting)
+{
+    MddiText text;
+
+    snprintf(text.s, sizeof(text.s), "%s (%s; default %s)", setting->help,
+             range_of(setting).s, setting->initial);
+    return text;
+}
+
+const MddiSetting *mddi_setting_find(const char *name)
+{
+    for (const MddiSetting *s = mddi_settings; s->name; s++) {
+        if (!strcmp(s->name, name)) {
+            return s;
+        }
+    }
+    return NULL;
+}
+
+void mddi_settings_init(MddiSettings *settings)
+{
+    MddiText unused;
+
+    memset(settings, 0, sizeof(*settings));
+    for (const MddiSetting *s = mddi_settings; s->name; s++) {
+        mddi_setting_parse(s, settings, s->initial, &unused);
+    }
+}

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: the settings of the cable and the client
+ */
+
+#ifndef MDDI_SETTINGS_H
+#define MDDI_SETTINGS_H
+
+#include "base.h"
+
+#define MDDI_TEXT_SIZE 200
+
+typedef struct MddiSettings {
+    uint32_t width, height;
+    uint32_t frame_rate;
+    uint32_t max_rate_mbps;
+    uint32_t red_bits, green_bits, blue_bits;
+    uint32_t packed;
+    uint32_t version, min_version;
+    uint32_t min_subframe_rate;
+    uint32_t short_status;
+    uint32_t attached;
+    uint32_t mute;
+    uint32_t cable_ns;
+    uint32_t skew_ps;
+    double ber;
+    uint32_t seed;
+    uint32_t max_reverse_mbps;
+    uint32_t capture_fillers;
+} MddiSettings;
+
+typedef enum MddiSettingKind {
+    MDDI_SETTING_NUMBER,
+    MDDI_SETTING_SWITCH,
+    MDDI_SETTING_PROBABILITY,
+} MddiSettingKind;
+
+typedef struct MddiSetting {
+    const char *name;
+    size_t offset;
+    MddiSettingKind kind;
+    uint32_t min, max;
+    const char *initial;
+    const char *help;
+} MddiSetting;
+
+/* A line for a person to read. */
+typedef struct MddiText {
+    char s[MDDI_TEXT_SIZE];
+} MddiText;
+
+/* Ends with an entry that has no name. */
+extern const MddiSetting mddi_settings[];
+
+void mddi_settings_init(MddiSettings *settings);
+const MddiSetting *mddi_setting_find(const char *name);
+bool mddi_setting_parse(const MddiSetting *setting, MddiSettings *settings,
+                        const char *text, MddiText *error);
+MddiText mddi_setting_value(const MddiSetting *setting,
+                            const MddiSettings *settings);
+MddiText mddi_setting_describe(const MddiSetting *setting);
+
+/* Decimal or 0x hexadecimal, with an optional minus sign and nothing else. */
+bool mddi_parse_number(const char *text, int64_t min, int64_t max,
+                       int64_t *value);
+
+/* The digit's value, or -1. */
+int mddi_hex_digit(char c);
+
+#endif

@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model: counters and states by name
+ */
+
+#include <stdio.h>
+#include "values.h"
+
+static const char *const prefixes[] = {
+    [MDDI_FORWARD] = "forward-",
+    [MDDI_REVERSE] = "reverse-",
+};
+
+static void visit_types(const MddiBoard *board, MddiDirection direction,
+                        MddiValueVisitor *visit, void *opaque)
+{
+    const uint64_t *counts = board->env.count.by_type[direction];
+    char name[16];
+
+    for (unsigned type = 0; type <= UINT8_MAX; type++) {
+        snprintf(name, sizeof(name), "%s%u", prefixes[direction], type);
+        visit(opaque, name, counts[type]);
+    }
+}
+
+static void visit_plain(const MddiBoard *board, MddiValueVisitor *visit,
+                        void *opaque)
+{
+    const MddiController *controller = &board->controller;
+    const MddiClient *client = &board->link.client;
+    const MddiPhyPort *phy = &board->phy.port;
+    const MddiCounters *n = &board->env.count;
+    const struct {
+        const char *name;
+        uint64_t value;
+    } values[] = {
+        { "time-ns", board->env.now_ps / MDDI_NS },
+        { "accounted-ns", mddi_controller_accounted_ps(controller) / MDDI_NS },
+        { "active-ns", mddi_controller_active_ps(controller) / MDDI_NS },
+        { "link-bits", n->link_bits },
+        { "packets", n->packets },
+        { "fillers", n->by_type[MDDI_FORWARD][MDDI_FILLER] },
+        { "video-packets", n->by_type[MDDI_FORWARD][MDDI_VIDEO] },
+        { "video-bytes", n->video_bytes },
+        { "pixel-bytes", n->pixel_bytes },
+        { "pixel-bits", n->pixel_bits },
+        { "pixels", n->pixels },
+        { "pixels-drawn", n->pixels_drawn },
+        { "wakes", n->wakes },
+        { "wakes-host", n->wakes_host },
+        { "wakes-client", n->wakes_client },
+        { "wakes-both", n->wakes_both },
+        { "hibernations", n->hibernations },
+        { "interrupts", n->interrupts },
+        { "register-accesses", n->register_accesses },
+        { "dma-bytes", n->dma_bytes },
+        { "descriptors", n->descriptors },
+        { "resets", n->resets },
+        { "power-cycles", n->power_cycles },
+        { "crc-errors", n->crc_errors },
+        { "sync-losses", n->sync_losses },
+        { "unknown-packets", n->unknown_packets },
+        { "damaged-packets", n->damaged_packets },
+        { "reverse-bytes", n->reverse_bytes },
+        { "window-bytes", n->window_bytes },
+        { "delivered-packets", n->delivered_packets },
+        { "delivered-bytes", n->delivered_bytes },
+        { "violations", mddi_unexcused(&board->env) },
+        { "state", controller->state },
+        { "rate-kbps", phy->locked ? mddi_rate_kbps(phy->rate) : 0 },
+        { "clock", controller->clock_on },
+        { "reset", controller->in_reset },
+        { "powered", client->state != MDDI_CLIENT_OFF },
+        { "client-awake", client->state == MDDI_CLIENT_AWAKE },
+        { "client-sync", mddi_client_in_sync(client) },
+        { "client-errors", client->errors },
+        { "pending-bytes", mddi_client_pending_bytes(client) },
+        { "raw-windows", client->mischief.raw_windows },
+        { "divisor", n->divisor },
+        { "t1", n->t1 },
+        { "t2", n->t2 },
+        { "window", n->window },
+        { "round-trip", n->round_trip },
+        { "pixel-format", n->pixel_format },
+        { "power-on-ns", n->power_on_ns },
+        { "wake-ns", n->wake_ns },
+        { "first-pixel-ns", n->first_pixel_ns },
+    };
+
+    for (size_t i = 0; i < MDDI_COUNT(values); i++) {
+        visit(opaque, values[i].name, values[i].value);
+    }
+}
+
+void mddi_values_visit(const MddiBoard *board, MddiValueVisitor *visit,
+                       void *opaque)
+{
+    visit_plain(board, visit, opaque);
+    visit_types(board, MDDI_FORWARD, visit, opaque);
+    visit_types(board, MDDI_REVERSE, visit, opaque);
+}
+
+typedef struct Search {
+    const char *name;
+    uint64_t *value;
+    bool found;
+} Search;
+
+static void match(void *opaque, const char *name, uint64_t value)
+{
+    Search *search = opaque;
+
+    if (!strcmp(name, search->name)) {
+        *search->value = value;
+        search->found = true;
+    }
+}
+
+bool mddi_value_find(const MddiBoard *board, const char *name, uint64_t *value)
+{
+    Search search = { name, value, false };
+    int64_t type;
+
+    for (size_t i = 0; i < MDDI_COUNT(prefixes); i++) {
+        size_t length = strlen(prefixes[i]);
+
+        if (!strncmp(name, prefixes[i], length) &&
+            mddi_parse_number(name + length, 0, UINT8_MAX, &type)) {
+            *value = board->env.count.by_type[i][type];
+            return true;
+        }
+    }
+    visit_plain(board, match, &search);
+    return search.found;
+}

@@ -1,0 +1,527 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI reference controller, with a cable and a client display
+ *
+ * The model is in core/. This file gives it a clock, memory, interrupts, a
+ * console and a capture file. Documentation/mddi/controller.rst has the
+ * registers, and model.rst beside it says how ambiguities were settled.
+ *
+ * QEMU interface:
+ *  + sysbus MMIO region 0: the controller, its PHY, a PL061 and a reset register
+ *  + sysbus IRQ 0: the controller
+ *  + sysbus IRQ 1: the PL061
+ *  + a string property for each entry of mddi_settings[]
+ *  + property "capture": a pcap file to write
+ *  + read-only properties "violations" and "violation-names"
+ */
+
+#include "qemu/osdep.h"
+#include "exec/address-spaces.h"
+#include "hw/irq.h"
+#include "hw/qdev-properties.h"
+#include "hw/sysbus.h"
+#include "migration/vmstate.h"
+#include "qapi/error.h"
+#include "qapi/visitor.h"
+#include "qemu/error-report.h"
+#include "qemu/log.h"
+#include "qemu/timer.h"
+#include "qemu/units.h"
+#include "system/runstate.h"
+#include "system/system.h"
+#include "ui/console.h"
+#include "mddi-host.h"
+#include "trace.h"
+
+#define BLOCK_SIZE_BYTES (4 * KiB)
+#define REGION_SIZE_BYTES (16 * KiB)
+#define GPIO_OFFSET 0x2000
+
+/* What the rest of QEMU gets between the runs of a model that is behind. */
+#define CATCH_UP_PAUSE_NS SCALE_MS
+
+enum {
+    GPIO_SUPPLY,
+    GPIO_CLOCK,
+    GPIO_DETECT,
+};
+
+static const struct {
+    const char *name;
+    hwaddr offset;
+} block_info[MDDI_BLOCKS] = {
+    [MDDI_BLOCK_CONTROLLER] = { "mddi-controller", 0x0000 },
+    [MDDI_BLOCK_PHY] = { "mddi-phy", 0x1000 },
+    [MDDI_BLOCK_RESET] = { "mddi-reset", 0x3000 },
+};
+
+typedef struct MddiHostBlock {
+    MemoryRegion mr;
+    MddiHostState *host;
+    MddiBlock id;
+} MddiHostBlock;
+
+struct MddiHostState {
+    SysBusDevice parent_obj;
+
+    MemoryRegion container;
+    MddiHostBlock blocks[MDDI_BLOCKS];
+    DeviceState *gpio;
+    qemu_irq irq;
+    qemu_irq gpio_irq;
+    QEMUTimer *timer;
+    QemuConsole *console;
+    bool redraw;
+
+    char *capture_path;
+    FILE *capture;
+    Notifier exit_notifier;
+
+    /* The board has its own copy from realize on. */
+    MddiSettings initial;
+    MddiBoard *board;
+};
+
+/* DMA reaches RAM only, so that it cannot come back into a device. */
+static const MemTxAttrs dma_attrs = { .memory = true };
+
+static bool host_dma_read(void *opaque, uint64_t address, void *data,
+                          size_t size)
+{
+    return address_space_read(&address_space_memory, address, dma_attrs, data,
+                              size) == MEMTX_OK;
+}
+
+static bool host_dma_write(void *opaque, uint64_t address, const void *data,
+                           size_t size)
+{
+    /* A polling CPU must see a descriptor's results before its DONE bit. */
+    smp_wmb();
+    return address_space_write(&address_space_memory, address, dma_attrs, data,
+                               size) == MEMTX_OK;
+}
+
+static void host_set_irq(void *opaque, bool level)
+{
+    MddiHostState *s = opaque;
+
+    trace_mddi_host_irq(level);
+    qemu_set_irq(s->irq, level);
+}
+
+static void host_set_detect(void *opaque, bool level)
+{
+    MddiHostState *s = opaque;
+
+    trace_mddi_host_gpio(GPIO_DETECT, level);
+    qemu_set_irq(qdev_get_gpio_in(s->gpio, GPIO_DETECT), level);
+}
+
+static void capture_failed(MddiHostState *s)
+{
+    error_report("mddi-host: cannot write the capture '%s': %s",
+                 s->capture_path, strerror(errno));
+    fclose(s->capture);
+    s->capture = NULL;
+}
+
+static void host_capture(void *opaque, const void *data, size_t size)
+{
+    MddiHostState *s = opaque;
+
+    if (s->capture && fwrite(data, size, 1, s->capture) != 1) {
+        capture_failed(s);
+    }
+}
+
+static void host_violation(void *opaque, const char *name, const char *detail)
+{
+    trace_mddi_host_violation(name, detail);
+    qemu_log_mask(LOG_GUEST_ERROR, "mddi-host: violation %s: %s\n", name,
+                  detail);
+}
+
+static void host_trace_packet(void *opaque, uint64_t time_ns, bool reverse,
+                              unsigned type, size_t size, bool damaged)
+{
+    trace_mddi_host_packet(time_ns, reverse ? "reverse" : "forward", type, size,
+                           damaged);
+}
+
+static void host_trace_state(void *opaque, uint64_t time_ns, const char *state)
+{
+    trace_mddi_host_state(time_ns, state);
+}
+
+static const MddiOps host_ops = {
+    .dma_read = host_dma_read,
+    .dma_write = host_dma_write,
+    .set_irq = host_set_irq,
+    .set_detect = host_set_detect,
+    .capture = host_capture,
+    .violation = host_violation,
+    .trace_packet = host_trace_packet,
+    .trace_state = host_trace_state,
+};
+
+static void host_schedule(MddiHostState *s)
+{
+    uint64_t next_ps = mddi_board_next_event(s->board);
+
+    if (s->board->behind) {
+        timer_mod(s->timer,
+                  qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL) + CATCH_UP_PAUSE_NS);
+    } else if (next_ps > MDDI_END_OF_TIME) {
+        timer_del(s->timer);
+    } else {
+        timer_mod(s->timer, DIV_ROUND_UP(next_ps, MDDI_NS));
+    }
+}
+
+/* Brings the model up to the present. */
+static void host_run(void *opaque)
+{
+    MddiHostState *s = opaque;
+    uint64_t now_ns = qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL);
+
+    mddi_board_run(s->board, MIN(now_ns, MDDI_END_OF_TIME / MDDI_NS) * MDDI_NS);
+    host_schedule(s);
+}
+
+static uint64_t host_read(void *opaque, hwaddr offset, unsigned size)
+{
+    MddiHostBlock *block = opaque;
+    uint32_t value;
+
+    host_run(block->host);
+    value = mddi_board_read(block->host->board, block->id, offset, size);
+    trace_mddi_host_read(block_info[block->id].name, offset, value);
+    return value;
+}
+
+static void host_write(void *opaque, hwaddr offset, uint64_t value,
+                       unsigned size)
+{
+    MddiHostBlock *block = opaque;
+
+    host_run(block->host);
+    trace_mddi_host_write(block_info[block->id].name, offset, value);
+    mddi_board_write(block->host->board, block->id, offset, size, value);
+    host_schedule(block->host);
+}
+
+/* Accesses of any size get through, so that the model can name the mistake. */
+static const MemoryRegionOps host_mmio_ops = {
+    .read = host_read,
+    .write = host_write,
+    .endianness = DEVICE_LITTLE_ENDIAN,
+    .valid = { .min_access_size = 1, .max_access_size = 8 },
+    .impl = { .min_access_size = 1, .max_access_size = 8 },
+};
+
+static void host_gpio_in(void *opaque, int line, int level)
+{
+    MddiHostState *s = opaque;
+
+    /* The PL061's reset may come before ours, and is not the guest's doing. */
+    if (device_is_in_reset(DEVICE(s))) {
+        return;
+    }
+    host_run(s);
+    trace_mddi_host_gpio(line, level);
+    if (line == GPIO_SUPPLY) {
+        mddi_board_set_supply(s->board, level);
+    } else {
+        mddi_board_set_clock(s->board, level);
+    }
+    host_schedule(s);
+}
+
+static void host_gpio_irq(void *opaque, int line, int level)
+{
+    MddiHostState *s = opaque;
+
+    qemu_set_irq(s->gpio_irq, level);
+}
+
+bool mddi_host_command(MddiHostState *s, char *request, MddiAnswer *answer)
+{
+    bool done;
+
+    host_run(s);
+    done = mddi_command(s->board, request, answer);
+    host_schedule(s);
+    return done;
+}
+
+static void host_invalidate(void *opaque)
+{
+    MddiHostState *s = opaque;
+
+    s->redraw = true;
+}
+
+static void host_gfx_update(void *opaque)
+{
+    MddiHostState *s = opaque;
+    MddiFrame *frame = &s->board->link.client.frame;
+    DisplaySurface *surface = qemu_console_surface(s->console);
+    uint32_t top, end;
+
+    host_run(s);
+    if (surface_is_placeholder(surface) ||
+        surface_width(surface) != frame->width ||
+        surface_height(surface) != frame->height) {
+        qemu_console_resize(s->console, frame->width, frame->height);
+        surface = qemu_console_surface(s->console);
+        s->redraw = true;
+    }
+    top = s->redraw ? 0 : frame->dirty_top;
+    end = s->redraw ? frame->height : frame->dirty_end;
+    s->redraw = false;
+    frame->dirty_top = frame->dirty_end = 0;
+
+    for (size_t y = top; y < end; y++) {
+        memcpy(surface_data(surface) + y * surface_stride(surface),
+               frame->pixels + y * frame->width,
+               frame->width * sizeof(*frame->pixels));
+    }
+    if (top < end) {
+        dpy_gfx_update(s->console, 0, top, frame->width, end - top);
+    }
+}
+
+static const GraphicHwOps host_gfx_ops = {
+    .invalidate = host_invalidate,
+    .gfx_update = host_gfx_update,
+};
+
+static void host_flush_capture(MddiHostState *s)
+{
+    if (s->capture && fflush(s->capture)) {
+        capture_failed(s);
+    }
+}
+
+static void host_vm_state_changed(void *opaque, bool running, RunState state)
+{
+    if (!running) {
+        host_run(opaque);
+        host_flush_capture(opaque);
+    }
+}
+
+static void host_exit(Notifier *notifier, void *data)
+{
+    host_flush_capture(container_of(notifier, MddiHostState, exit_notifier));
+}
+
+static const MddiSettings *host_settings(MddiHostState *s)
+{
+    return s->board ? &s->board->env.settings : &s->initial;
+}
+
+static void host_get_setting(Object *obj, Visitor *v, const char *name,
+                             void *opaque, Error **errp)
+{
+    MddiText text = mddi_setting_value(opaque, host_settings(MDDI_HOST(obj)));
+    char *value = text.s;
+
+    visit_type_str(v, name, &value, errp);
+}
+
+static void host_set_setting(Object *obj, Visitor *v, const char *name,
+                             void *opaque, Error **errp)
+{
+    MddiHostState *s = MDDI_HOST(obj);
+    MddiSettings settings = *host_settings(s);
+    g_autofree char *value = NULL;
+    MddiText error;
+
+    if (!visit_type_str(v, name, &value, errp)) {
+        return;
+    }
+    if (!mddi_setting_parse(opaque, &settings, value, &error)) {
+        error_setg(errp, "%s", error.s);
+        return;
+    }
+    if (!s->board) {
+        s->initial = settings;
+        return;
+    }
+    host_run(s);
+    if (!mddi_board_configure(s->board, &settings, &error)) {
+        error_setg(errp, "%s", error.s);
+    }
+    host_schedule(s);
+}
+
+static void host_get_violations(Object *obj, Visitor *v, const char *name,
+                                void *opaque, Error **errp)
+{
+    MddiHostState *s = MDDI_HOST(obj);
+    uint64_t count = s->board ? mddi_unexcused(&s->board->env) : 0;
+
+    visit_type_uint64(v, name, &count, errp);
+}
+
+static char *host_get_violation_names(Object *obj, Error **errp)
+{
+    MddiHostState *s = MDDI_HOST(obj);
+    GString *names = g_string_new(NULL);
+
+    for (unsigned i = 0; s->board && i < MDDI_VIOLATIONS; i++) {
+        const MddiVerdict *verdict = &s->board->env.verdicts[i];
+
+        if (verdict->unexcused) {
+            g_string_append_printf(names, "%s%s (%s)", names->len ? "; " : "",
+                                   mddi_violation_name(i), verdict->detail.s);
+        }
+    }
+    return g_string_free(names, false);
+}
+
+static void host_reset_hold(Object *obj, ResetType type)
+{
+    MddiHostState *s = MDDI_HOST(obj);
+
+    host_run(s);
+    mddi_board_reset(s->board);
+    host_schedule(s);
+}
+
+/* The PL061 has forgotten its inputs by now. */
+static void host_reset_exit(Object *obj, ResetType type)
+{
+    MddiHostState *s = MDDI_HOST(obj);
+
+    host_set_detect(s, host_settings(s)->attached);
+}
+
+static void host_init(Object *obj)
+{
+    MddiHostState *s = MDDI_HOST(obj);
+    SysBusDevice *sbd = SYS_BUS_DEVICE(obj);
+
+    mddi_settings_init(&s->initial);
+    memory_region_init(&s->container, obj, TYPE_MDDI_HOST, REGION_SIZE_BYTES);
+    for (unsigned i = 0; i < MDDI_BLOCKS; i++) {
+        MddiHostBlock *block = &s->blocks[i];
+
+        block->host = s;
+        block->id = i;
+        memory_region_init_io(&block->mr, obj, &host_mmio_ops, block,
+                              block_info[i].name, BLOCK_SIZE_BYTES);
+        memory_region_add_subregion(&s->container, block_info[i].offset,
+                                    &block->mr);
+    }
+    sysbus_init_mmio(sbd, &s->container);
+    sysbus_init_irq(sbd, &s->irq);
+    sysbus_init_irq(sbd, &s->gpio_irq);
+    qdev_init_gpio_in(DEVICE(obj), host_gpio_in, GPIO_CLOCK + 1);
+    qdev_init_gpio_in_named(DEVICE(obj), host_gpio_irq, "gpio-irq", 1);
+}
+
+static void host_create_gpio(MddiHostState *s)
+{
+    DeviceState *dev = DEVICE(s);
+    SysBusDevice *sbd;
+
+    s->gpio = qdev_new("pl061");
+    sbd = SYS_BUS_DEVICE(s->gpio);
+    object_property_add_child(OBJECT(s), "gpio", OBJECT(s->gpio));
+    qdev_prop_set_uint32(s->gpio, "pullups", 0);
+    qdev_prop_set_uint32(s->gpio, "pulldowns", 0xff);
+    sysbus_realize_and_unref(sbd, &error_abort);
+    memory_region_add_subregion(&s->container, GPIO_OFFSET,
+                                sysbus_mmio_get_region(sbd, 0));
+    sysbus_connect_irq(sbd, 0, qdev_get_gpio_in_named(dev, "gpio-irq", 0));
+    for (int line = GPIO_SUPPLY; line <= GPIO_CLOCK; line++) {
+        qdev_connect_gpio_out(s->gpio, line, qdev_get_gpio_in(dev, line));
+    }
+}
+
+static void host_realize(DeviceState *dev, Error **errp)
+{
+    MddiHostState *s = MDDI_HOST(dev);
+
+    s->board = mddi_board_new(&s->initial, &host_ops, s);
+    if (!s->board) {
+        error_setg(errp, "no memory for a frame of %ux%u", s->initial.width,
+                   s->initial.height);
+        return;
+    }
+    if (s->capture_path) {
+        s->capture = fopen(s->capture_path, "wb");
+        if (!s->capture) {
+            error_setg_file_open(errp, errno, s->capture_path);
+            g_clear_pointer(&s->board, mddi_board_free);
+            return;
+        }
+        mddi_recorder_start_capture(&s->board->link.recorder);
+        host_flush_capture(s);
+    }
+
+    host_create_gpio(s);
+    s->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, host_run, s);
+    s->console = graphic_console_init(dev, 0, &host_gfx_ops, s);
+    qemu_console_resize(s->console, s->initial.width, s->initial.height);
+    qemu_add_vm_change_state_handler(host_vm_state_changed, s);
+    s->exit_notifier.notify = host_exit;
+    qemu_add_exit_notifier(&s->exit_notifier);
+}
+
+static const VMStateDescription host_vmstate = {
+    .name = TYPE_MDDI_HOST,
+    .unmigratable = 1,
+};
+
+static const Property host_properties[] = {
+    DEFINE_PROP_STRING("capture", MddiHostState, capture_path),
+};
+
+static void host_class_init(ObjectClass *oc, void *data)
+{
+    DeviceClass *dc = DEVICE_CLASS(oc);
+    ResettableClass *rc = RESETTABLE_CLASS(oc);
+
+    dc->desc = "MDDI host controller with a client display";
+    dc->realize = host_realize;
+    dc->vmsd = &host_vmstate;
+    dc->hotpluggable = false;
+    rc->phases.hold = host_reset_hold;
+    rc->phases.exit = host_reset_exit;
+    set_bit(DEVICE_CATEGORY_DISPLAY, dc->categories);
+
+    device_class_set_props(dc, host_properties);
+    object_class_property_set_description(oc, "capture",
+                                          "pcap file for the link's packets");
+    for (const MddiSetting *s = mddi_settings; s->name; s++) {
+        g_autofree char *description =
+            g_strconcat("setting: ", mddi_setting_describe(s).s, NULL);
+
+        object_class_property_add(oc, s->name, "str", host_get_setting,
+                                  host_set_setting, NULL, (void *)s);
+        object_class_property_set_description(oc, s->name, description);
+    }
+    object_class_property_add(oc, "violations", "uint64", host_get_violations,
+                              NULL, NULL, NULL);
+    object_class_property_set_description(oc, "violations",
+                                          "number of unexcused violations");
+    object_class_property_add_str(oc, "violation-names",
+                                  host_get_violation_names, NULL);
+    object_class_property_set_description(oc, "violation-names",
+                                          "their names and last causes");
+}
+
+static const TypeInfo host_types[] = {
+    {
+        .name = TYPE_MDDI_HOST,
+        .parent = TYPE_DYNAMIC_SYS_BUS_DEVICE,
+        .instance_size = sizeof(MddiHostState),
+        .instance_init = host_init,
+        .class_init = host_class_init,
+    },
+};
+
+DEFINE_TYPES(host_types)

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
+system_ss.add(when: 'CONFIG_MDDI', if_true: files(
+  'core/board.c',
+  'core/cable.c',
+  'core/client-reverse.c',
+  'core/client.c',
+  'core/commands.c',
+  'core/controller-regs.c',
+  'core/controller-rings.c',
+  'core/controller.c',
+  'core/crc.c',
+  'core/env.c',
+  'core/frame.c',
+  'core/judge.c',
+  'core/link-wake.c',
+  'core/link.c',
+  'core/packet.c',
+  'core/phy.c',
+  'core/pixels.c',
+  'core/receiver.c',
+  'core/recorder.c',
+  'core/settings.c',
+  'core/values.c',
+  'mddi-fixture.c',
+  'mddi-host.c',
+))
