@@ -405,6 +405,17 @@ static void host_init(Object *obj)
 
     mddi_settings_init(&s->initial);
     memory_region_init(&s->container, obj, TYPE_MDDI_HOST, REGION_SIZE_BYTES);
+    sysbus_init_mmio(sbd, &s->container);
+    sysbus_init_irq(sbd, &s->irq);
+    sysbus_init_irq(sbd, &s->gpio_irq);
+    qdev_init_gpio_in(DEVICE(obj), host_gpio_in, GPIO_CLOCK + 1);
+    qdev_init_gpio_in_named(DEVICE(obj), host_gpio_irq, "gpio-irq", 1);
+}
+
+static void host_create_blocks(MddiHostState *s)
+{
+    Object *obj = OBJECT(s);
+
     for (unsigned i = 0; i < MDDI_BLOCKS; i++) {
         MddiHostBlock *block = &s->blocks[i];
 
@@ -415,11 +426,6 @@ static void host_init(Object *obj)
         memory_region_add_subregion(&s->container, block_info[i].offset,
                                     &block->mr);
     }
-    sysbus_init_mmio(sbd, &s->container);
-    sysbus_init_irq(sbd, &s->irq);
-    sysbus_init_irq(sbd, &s->gpio_irq);
-    qdev_init_gpio_in(DEVICE(obj), host_gpio_in, GPIO_CLOCK + 1);
-    qdev_init_gpio_in_named(DEVICE(obj), host_gpio_irq, "gpio-irq", 1);
 }
 
 static void host_create_gpio(MddiHostState *s)
@@ -462,6 +468,7 @@ static void host_realize(DeviceState *dev, Error **errp)
         host_flush_capture(s);
     }
 
+    host_create_blocks(s);
     host_create_gpio(s);
     s->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, host_run, s);
     s->console = graphic_console_init(dev, 0, &host_gfx_ops, s);
