@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# The entry points. Kbuild has the rules for the modules.
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+
+VM := tools/testing/vm
+MDDI_VM := $(VM)/mddi-vm
+
+.PHONY: modules modules_install clean run shell test test-long lint bench help
+
+modules modules_install:
+	@test -e "$(KDIR)/scripts" || { \
+		echo "No kernel build tree in $(KDIR): install the kernel's headers or set KDIR=." \
+		     "'make run' needs neither." >&2; exit 1; }
+	@test $(words $(CURDIR)) = 1 || { \
+		echo "The kernel cannot build modules in a path with a space: $(CURDIR)" >&2; exit 1; }
+	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" $@
+
+clean:
+	if test -e "$(KDIR)/scripts" && test $(words $(CURDIR)) = 1; then \
+		$(MAKE) -C "$(KDIR)" M="$(CURDIR)" clean; fi
+	rm -rf build
+
+run:
+	@mkdir -p build
+	@$(MDDI_VM) --screenshot build/screen.png --copy $(VM)/scripts -- /mnt/scripts/demo.sh
+	@echo "The client's screen is in build/screen.png"
+
+shell:
+	@$(MDDI_VM) --vnc
+
+test:
+	@$(VM)/launch suite $(TESTS)
+
+test-long:
+	@$(VM)/launch suite --long $(TESTS)
+
+lint:
+	@$(VM)/launch lint $(LINT)
+
+bench:
+	@$(MDDI_VM) --icount -- mddi-bench
+
+help:
+	@echo "make                  Build the modules (KDIR=, ARCH=, CROSS_COMPILE=)"
+	@echo "make modules_install  Install them (INSTALL_MOD_PATH=)"
+	@echo "make run              Boot, draw, print the link and write build/screen.png"
+	@echo "make shell            A root shell in the same machine, with the display on VNC"
+	@echo "make test             Model tests, KUnit and kselftests (TESTS= picks some)"
+	@echo "make test-long        The kselftests over more seeds, cables and clients"
+	@echo "make lint             Style and static checks (LINT= picks some)"
+	@echo "make bench            The benchmarks, in link time"
+	@echo "make clean            Remove what was built in this directory"
+	@echo "For other boards, settings and commands: $(MDDI_VM) --help"

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Boards: a device tree overlay in dts/, and its hardware in boards/."""
+
+import configparser
+from dataclasses import dataclass
+from pathlib import Path
+
+from .util import TOP, UsageError, VM_DIR
+
+DEFAULT = "type1"
+
+
+@dataclass(frozen=True)
+class Board:
+    name: str
+    description: str
+    device: str
+    settings: dict[str, str]
+    test_kernels: list[str]
+
+    @property
+    def overlay(self) -> Path:
+        return TOP / f"dts/{self.name}.dtso"
+
+
+def names() -> list[str]:
+    return sorted(path.stem for path in VM_DIR.glob("boards/*.ini"))
+
+
+def load(name: str) -> Board:
+    if name not in names():
+        raise UsageError(f"no board '{name}'; the boards are: "
+                         + ", ".join(names()))
+    ini = configparser.ConfigParser(interpolation=None)
+    ini.read(VM_DIR / f"boards/{name}.ini")
+    return Board(name, ini["board"]["description"], ini["board"]["device"],
+                 dict(ini["settings"]), ini["tests"]["kernels"].split())

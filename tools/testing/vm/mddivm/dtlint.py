@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Validates the device tree bindings, their examples and the boards."""
+
+import os
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+from . import board, devicetree, kernel
+from .machine import Machine
+from .util import Error, TOP, attempt, complaints, output
+
+BINDINGS = "Documentation/devicetree/bindings"
+
+
+def _our_bindings() -> list[Path]:
+    found = sorted((TOP / BINDINGS).rglob("*.yaml"))
+    if not found:
+        raise Error(f"no bindings in {BINDINGS}")
+    return found
+
+
+def _gather(compatibles: set[str], dest: Path) -> None:
+    """Copy our bindings, and the kernel's that they and these devices need.
+
+    All of the kernel's would take minutes to process.
+    """
+    ours, theirs = TOP / BINDINGS, kernel.source() / BINDINGS
+    pending = [str(path.relative_to(ours)) for path in _our_bindings()]
+    for name in compatibles:
+        pending += attempt(["grep", "-rlE", "--include=*.yaml",
+                            f"(const:|-) {name}( |$)", "."],
+                           theirs).stdout.split()
+    while pending:
+        name = os.path.normpath(pending.pop())
+        source = ours / name if (ours / name).exists() else theirs / name
+        if (dest / name).exists() or not source.exists():
+            continue
+        (dest / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, dest / name)
+        for ref in re.findall(r"\$ref: *['\"]?([^\s#'\"]+)",
+                              source.read_text()):
+            pending.append(ref.removeprefix("/schemas/") if ref[0] == "/"
+                           else os.path.join(os.path.dirname(name), ref))
+
+
+def _schema(compatibles: set[str], scratch: Path) -> Path:
+    _gather(compatibles, scratch / "bindings")
+    output(["dt-mk-schema", "-j", "-o", scratch / "schema.json",
+            scratch / "bindings"])
+    return scratch / "schema.json"
+
+
+def _validate(schema: Path, blob: Path) -> str:
+    return complaints(["dt-validate", "-m", "-s", schema, blob]).replace(
+        f"{blob.parent}/", "")
+
+
+def _compatibles(blob: Path) -> set[str]:
+    source = output(["dtc", "-q", "-I", "dtb", "-O", "dts", blob])
+    return {name for value in re.findall(r'compatible = "(.*)";', source)
+            for name in re.split(r'\\0|", "', value)}
+
+
+def check_bindings() -> str:
+    text = complaints(["yamllint", "--strict", "-f", "parsable", "-c",
+                       kernel.source() / BINDINGS / ".yamllint",
+                       *_our_bindings()])
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        examples = []
+        for binding in _our_bindings():
+            examples.append(scratch / f"{binding.stem}.example.dtb")
+            source = devicetree.preprocess(
+                binding, output(["dt-extract-example", binding]))
+            # The kernel's own build turns off the same warnings.
+            text += complaints(
+                ["dtc", "-Wno-avoid_unnecessary_addr_size",
+                 "-Wno-graph_child_address", "-Wno-interrupt_provider",
+                 "-Wno-unique_unit_address", "-o", examples[-1], "-"],
+                stdin=source)
+        if text:
+            return text
+        schema = _schema(set().union(*map(_compatibles, examples)), scratch)
+        copies = scratch / "bindings"
+        text = complaints(["dt-doc-validate", "-u", copies,
+                           *(copies / path.relative_to(TOP / BINDINGS)
+                             for path in _our_bindings())])
+        return text + "".join(_validate(schema, blob) for blob in examples)
+
+
+def _check_board(name: str, scratch: Path) -> str:
+    chosen = board.load(name)
+    overlays = devicetree.load([chosen.overlay], scratch)
+    schema = _schema(_compatibles(overlays[0].blob), scratch)
+    tree = scratch / f"{name}.dtb"
+    Machine(chosen.device, chosen.settings, icount=False).dump_tree(tree)
+
+    def findings() -> list[str]:
+        text = _validate(schema, tree) + complaints(
+            ["dtc", "-I", "dtb", "-O", "null", tree])
+        return re.findall(r"(?m)^\S.*\n(?:\s.*\n)*", text)
+
+    # What is wrong with QEMU's own nodes is not the board's fault.
+    inherited = findings()
+    devicetree.apply(overlays, tree)
+    return "".join(item for item in findings() if item not in inherited)
+
+
+def check_boards() -> str:
+    text = "".join(f"{path}: no such board in tools/testing/vm/boards\n"
+                   for path in TOP.glob("dts/*.dtso")
+                   if path.stem not in board.names())
+    for name in board.names():
+        with tempfile.TemporaryDirectory() as scratch:
+            text += _check_board(name, Path(scratch))
+    return text

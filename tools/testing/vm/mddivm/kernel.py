@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The guest's kernels."""
+
+import lzma
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Iterable
+
+from . import cache, debian
+from .util import CROSS, Error, JOBS, VM_DIR, only, run_logged
+
+SERIES = "6.12"
+MAKE = ["make", JOBS, "ARCH=arm64", f"CROSS_COMPILE={CROSS}"]
+
+
+@dataclass(frozen=True)
+class Kernel:
+    name: str
+    image: Path
+    kdir: Path
+    modules: Path  # lib/modules/RELEASE
+
+    def make(self, sources: Path) -> list[str]:
+        """The command that builds external modules against this kernel."""
+        return [*MAKE, "-C", str(self.kdir), f"M={sources}"]
+
+    def _dependencies(self) -> dict[str, list[str]]:
+        text = (self.modules / "modules.dep").read_text()
+        rows = text.replace(".ko.xz", ".ko").replace(":", "").splitlines()
+        return {path: needs for path, *needs in map(str.split, rows)}
+
+    def module_paths(self) -> dict[str, str]:
+        """The paths of the loadable modules, by name."""
+        return {Path(path).stem.replace("-", "_"): path
+                for path in self._dependencies()}
+
+    def with_dependencies(self, names: Iterable[str]) -> list[str]:
+        """Paths in loading order, without what is not a loadable module."""
+        paths, needs = self.module_paths(), self._dependencies()
+        order = []
+        for name in names:
+            if path := paths.get(name.replace("-", "_")):
+                order += [*reversed(needs[path]), path]
+        return list(dict.fromkeys(order))
+
+    def read(self, path: str) -> bytes:
+        """A module, decompressed: the host does that far faster."""
+        packed = self.modules / f"{path}.xz"
+        if packed.exists():
+            return lzma.decompress(packed.read_bytes())
+        return (self.modules / path).read_bytes()
+
+
+def _fetch_source(dest: Path, log: Path) -> None:
+    debian.GUEST.unpack([f"linux-source-{SERIES}"], dest, log)
+    tarball = dest / f"usr/src/linux-source-{SERIES}.tar.xz"
+    (dest / "src").mkdir()
+    run_logged(["tar", "-C", dest / "src", "--strip-components=1",
+                "--no-same-owner", "-xf", tarball], log)
+    tarball.unlink()
+
+
+def source() -> Path:
+    """The kernel's source tree, which nothing may write to."""
+    return cache.step("linux-source", SERIES,
+                      f"fetching the source of Linux {SERIES}",
+                      _fetch_source) / "src"
+
+
+def _fetch_stock(dest: Path, log: Path) -> None:
+    headers = debian.GUEST.dependency(f"linux-headers-{SERIES}-arm64",
+                                      r"linux-headers-\S+", log)
+    release = headers.removeprefix("linux-headers-")
+    abi = release.removesuffix("-arm64")
+    debian.GUEST.unpack([f"linux-image-{release}", headers,
+                         f"linux-headers-{abi}-common"], dest, log)
+    debian.native("bookworm").unpack([f"linux-kbuild-{abi}"], dest, log)
+
+    # The headers expect to be installed in /usr.
+    kdir = dest / "usr/src" / headers
+    (kdir / "Makefile").write_text(
+        f"include {kdir.with_name(f'linux-headers-{abi}-common')}/Makefile\n")
+    # Without this file, modules go without BTF and do not need pahole.
+    (kdir / "vmlinux").unlink(missing_ok=True)
+    run_logged(["depmod", "--basedir", dest, release], log)
+
+
+def _stock() -> Kernel:
+    path = cache.step("linux-stock", SERIES,
+                      f"fetching Debian's Linux {SERIES}", _fetch_stock)
+    modules = only(path.glob("lib/modules/*"), "kernel release")
+    return Kernel("stock", path / f"boot/vmlinuz-{modules.name}",
+                  path / f"usr/src/linux-headers-{modules.name}", modules)
+
+
+def _options(config: Path) -> list[str]:
+    return [line for line in config.read_text().splitlines()
+            if line.startswith("CONFIG_")]
+
+
+def _debug() -> Kernel:
+    src = source()
+    fragment = VM_DIR / "configs/debug.config"
+    wanted = _options(fragment)
+
+    def build(dest: Path, log: Path) -> None:
+        make = [*MAKE, "-C", str(src), f"O={dest}", "KBUILD_BUILD_USER=mddi",
+                "KBUILD_BUILD_HOST=mddi-vm"]
+        (dest / "fragment").write_text("\n".join(wanted) + "\n")
+        run_logged([*make, f"KCONFIG_ALLCONFIG={dest / 'fragment'}",
+                    "allnoconfig"], log)
+        got = _options(dest / ".config")
+        lost = [line for line in wanted
+                if line not in got and not line.endswith("=n")]
+        if lost:
+            raise Error(f"{fragment}: no effect: {' '.join(lost)}")
+        run_logged([*make, "Image", "modules"], log)
+        run_logged([*make, f"INSTALL_MOD_PATH={dest}/install",
+                    "modules_install"], log)
+
+    path = cache.step("linux-debug", (debian.versions(src.parent), wanted),
+                      "building the debug kernel (15 minutes on two cores)",
+                      build, resume=True)
+    return Kernel("debug", path / "arch/arm64/boot/Image", path,
+                  only(path.glob("install/lib/modules/*"), "kernel release"))
+
+
+KERNELS = {"stock": _stock, "debug": _debug}

@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""make lint. Each check returns its complaints; any at all is a failure."""
+
+import functools
+import os
+import re
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Callable
+
+from . import cache, debian, dtlint, kernel, payload, qemu, util
+from .util import Error, TOP, UsageError, complaints, run_logged
+
+PYTHON = ["/usr/bin/python3", "-s", "-m"]
+MODEL_DIR = "tools/testing/qemu/"
+KERNEL_STYLE = (rf"^(?!{MODEL_DIR})"
+                r".*(\.([ch]|dts[io]?|yaml)|\b(Kconfig|Kbuild|Makefile))$")
+
+
+@functools.cache
+def _all_files() -> list[str]:
+    found = []
+    for folder, folders, files in os.walk(TOP):
+        folders[:] = [name for name in folders
+                      if name not in (".git", ".mypy_cache", "__pycache__")
+                      and Path(folder, name) != util.BUILD]
+        found += [str(Path(folder, name).relative_to(TOP)) for name in files
+                  if not cache.PRODUCT.search(name)]
+    return sorted(found)
+
+
+def _files(pattern: str) -> list[str]:
+    found = [name for name in _all_files() if re.search(pattern, name)]
+    if not found:
+        raise Error(f"no file to check matches {pattern}")
+    return found
+
+
+def _checkpatch() -> str:
+    return complaints([kernel.source() / "scripts/checkpatch.pl", "--no-tree",
+                       "--strict", "--terse", "--no-summary", "--show-types",
+                       "--file", *_files(KERNEL_STYLE)])
+
+
+def _qemu_checkpatch() -> str:
+    return complaints([qemu.source() / "scripts/checkpatch.pl", "--no-tree",
+                       "--terse", "--no-summary", "--file",
+                       *_files(rf"^{MODEL_DIR}.*(\.[ch]|trace-events)$")])
+
+
+def _kbuild(linux: kernel.Kernel, *flags: str) -> str:
+    """Build the modules afresh: a cached object would hide its warnings."""
+    with tempfile.TemporaryDirectory(dir=cache.root()) as scratch:
+        cache.mirror(payload.module_sources(), Path(scratch))
+        text = complaints([*linux.make(Path(scratch)), "-s", *flags,
+                           "modules"])
+        return text.replace(f"{scratch}/", "")
+
+
+def _warnings() -> str:
+    return "".join(_kbuild(load(), "W=1") for load in kernel.KERNELS.values())
+
+
+def _build_sparse(dest: Path, log: Path) -> None:
+    debian.NEXT_SOURCE.unpack_source("sparse", dest, log)
+    run_logged(["dpkg-source", "--before-build", dest / "src"], log)
+    run_logged(["make", util.JOBS, "-C", dest / "src", "sparse"], log)
+
+
+def _sparse() -> str:
+    sparse = cache.step("sparse", debian.NEXT_SOURCE, "building sparse",
+                        _build_sparse) / "src/sparse"
+    return _kbuild(kernel.KERNELS["debug"](), "C=1", f"CHECK={sparse}")
+
+
+def _kernel_doc() -> str:
+    return complaints([kernel.source() / "scripts/kernel-doc", "-none",
+                       "-Wall", *_files(r"^(drivers|include)/.*\.[ch]$")])
+
+
+def _abi() -> str:
+    _files("^Documentation/ABI/")
+    return complaints([kernel.source() / "scripts/get_abi.pl", "validate",
+                       "--dir", "Documentation/ABI"])
+
+
+def _shellcheck() -> str:
+    scripts = [name for name in _all_files() if name.endswith(".sh")
+               or re.match(rb"#!.*\b(ba)?sh\b", (TOP / name).read_bytes())]
+    return complaints(["shellcheck", "--format=gcc", *scripts])
+
+
+def _flake8() -> str:
+    return complaints([*PYTHON, "flake8", *_files(r"\.py$")])
+
+
+def _mypy() -> str:
+    return complaints([*PYTHON, "mypy", "--strict", "--no-error-summary",
+                       "--cache-dir", util.BUILD / "mypy", *_files(r"\.py$")])
+
+
+def _sphinx() -> str:
+    return complaints([*PYTHON, "sphinx", "-q", "-E", "-W", "--keep-going",
+                       "Documentation", util.BUILD / "html"],
+                      {"KSRC": str(kernel.source()),
+                       "PYTHONDONTWRITEBYTECODE": "1"})
+
+
+CHECKS: dict[str, Callable[[], str]] = {
+    "warnings": _warnings,
+    "sparse": _sparse,
+    "checkpatch": _checkpatch,
+    "qemu-checkpatch": _qemu_checkpatch,
+    "kernel-doc": _kernel_doc,
+    "bindings": dtlint.check_bindings,
+    "boards": dtlint.check_boards,
+    "abi": _abi,
+    "sphinx": _sphinx,
+    "shellcheck": _shellcheck,
+    "flake8": _flake8,
+    "mypy": _mypy,
+}
+
+
+def _run(name: str) -> bool:
+    started = time.monotonic()
+    try:
+        text = CHECKS[name]()
+    except Error as error:
+        text = f"{error}\n"
+    print(f"{text}{'FAIL' if text else 'ok':4}  {name} "
+          f"({time.monotonic() - started:.0f} s)", flush=True)
+    return not text
+
+
+def main() -> int:
+    names = sys.argv[1:] or list(CHECKS)
+    for name in names:
+        if name not in CHECKS:
+            raise UsageError(f"no check '{name}'; the checks are: "
+                             + ", ".join(CHECKS))
+    util.install_packages("host", "lint")
+    verdicts = util.in_parallel([functools.partial(_run, name)
+                                 for name in names])
+    failed = [name for name, clean in zip(names, verdicts) if not clean]
+    print(f"lint: complaints from {', '.join(failed)}" if failed
+          else "lint: clean")
+    return int(bool(failed))
+
+
+if __name__ == "__main__":
+    util.main(main)

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The emulated hardware, as QEMU's options."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional
+
+from . import qemu
+from .util import Error, UsageError, attempt, cause, output
+
+DEVICE_ID = "mddi0"
+
+
+def options(first: str, values: dict[str, object]) -> str:
+    """One of QEMU's comma-separated arguments."""
+    return ",".join([first, *(f"{key}={str(value).replace(',', ',,')}"
+                              for key, value in values.items())])
+
+
+def known_settings(device: str) -> dict[str, str]:
+    """The descriptions of what --set can change."""
+    text = output([qemu.binary(), "-device", f"{device},help"])
+    return dict(re.findall(r"(?m)^ +([\w-]+)=<.*?> +- setting: (.*)$", text))
+
+
+@dataclass(frozen=True)
+class Machine:
+    device: str
+    settings: dict[str, str]
+    icount: bool
+
+    def command(self, capture: Optional[Path] = None) -> list[str]:
+        properties: dict[str, object] = {"id": DEVICE_ID, **self.settings}
+        if capture:
+            properties["capture"] = capture
+        argv = [str(qemu.binary()), "-nodefaults", "-no-user-config",
+                "-display", "none", "-machine", "virt", "-cpu", "cortex-a53",
+                "-m", "1G", "-device", options(self.device, properties),
+                "-device", f"mddi-fixture,link={DEVICE_ID}"]
+        if self.icount:
+            # One instruction a nanosecond, and no waiting when idle.
+            return [*argv, "-smp", "1", "-icount", "shift=0,sleep=off",
+                    "-rtc", "clock=vm"]
+        return [*argv, "-smp", "2"]
+
+    def dump_tree(self, dest: Path) -> None:
+        """Write QEMU's device tree. The model checks its settings on the way.
+        """
+        known = known_settings(self.device)
+        for key in self.settings:
+            if key not in known:
+                raise UsageError(f"no setting '{key}'; the settings are: "
+                                 + ", ".join(known))
+        result = attempt([*self.command(), "-machine",
+                          options("virt", {"dumpdtb": dest})])
+        if result.returncode < 0:
+            raise Error(f"QEMU crashed: {cause(result.stderr)}")
+        if result.returncode:
+            message = re.sub(rf"^{qemu.BINARY}: (-device .*?: )?", "",
+                             " ".join(result.stderr.split()))
+            raise UsageError(message)

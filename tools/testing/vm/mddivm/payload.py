@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""This checkout's modules and kselftests, built as layers of the guest's root.
+
+They are compiled from a copy of their sources, which keeps the checkout clean
+and lets its path hold characters that kbuild cannot take.
+"""
+
+import contextlib
+import fnmatch
+import shutil
+from pathlib import Path
+from typing import Iterator
+
+from . import cache, debian, images, kernel
+from .util import CROSS, JOBS, TOP, VM_DIR, list_words, output, run_logged
+
+MODULE_SOURCES = "Kbuild", "drivers", "include"
+SELFTESTS = "tools/testing/selftests"
+KSELFTEST_DIR = "/opt/kselftest"
+SYSROOT_PACKAGES = "libdrm-dev", "libdrm2"
+LAYERS_KEPT = 16
+WORKSPACES_KEPT = 16
+
+
+@contextlib.contextmanager
+def workspace(purpose: object, sources: cache.Files) -> Iterator[Path]:
+    """This checkout's own directory for incremental builds of the sources."""
+    path = cache.step("work", (TOP, purpose), None, lambda dest, log: None)
+    cache.prune("work", WORKSPACES_KEPT)
+    with cache.locked(path):
+        cache.mirror(sources, path / "src")
+        yield path
+
+
+def module_sources() -> cache.Files:
+    return cache.snapshot(TOP, MODULE_SOURCES)
+
+
+def _install_modules(linux: kernel.Kernel, ours: list[Path],
+                     patterns: list[str], tree: Path) -> None:
+    dest = tree / "lib/modules" / linux.modules.name
+    (dest / "updates").mkdir(parents=True)
+    wanted = [name for name, path in linux.module_paths().items()
+              if any(fnmatch.fnmatch(path, f"kernel/{pattern}")
+                     for pattern in patterns)]
+    for module in ours:
+        output([f"{CROSS}strip", "--strip-debug", module,
+                "-o", dest / "updates" / module.name])
+        depends = output(["modinfo", "--field=depends", module])
+        wanted += depends.strip().split(",")
+    for path in linux.with_dependencies(wanted):
+        (dest / path).parent.mkdir(parents=True, exist_ok=True)
+        (dest / path).write_bytes(linux.read(path))
+    for name in "order", "builtin", "builtin.modinfo":
+        shutil.copy(linux.modules / f"modules.{name}", dest)
+    output(["depmod", "--basedir", tree, dest.name])
+
+
+def modules_layer(linux: kernel.Kernel) -> Path:
+    sources = module_sources()
+    patterns = list_words(VM_DIR / "configs/guest.modules")
+
+    def build(dest: Path, log: Path) -> None:
+        with workspace(linux.kdir, sources) as work:
+            src = work / "src"
+            run_logged([*linux.make(src), "modules"], log)
+            # Unlike a search for *.ko, this leaves out removed modules.
+            ours = [(src / line).with_suffix(".ko") for line in
+                    (src / "modules.order").read_text().splitlines()]
+            _install_modules(linux, ours, patterns, dest / "tree")
+        images.pack(dest / "tree")
+        cache.prune("modules", LAYERS_KEPT)
+
+    return cache.step("modules", (linux.kdir, sources, patterns),
+                      f"compiling the modules for the {linux.name} kernel",
+                      build) / images.LAYER
+
+
+def _sysroot() -> Path:
+    return cache.step(
+        "guest-sysroot", SYSROOT_PACKAGES, "fetching the guest's libraries",
+        lambda dest, log: debian.GUEST.unpack(SYSROOT_PACKAGES, dest, log))
+
+
+def _install_runner(tests: str, dest: Path) -> None:
+    """Add what the kernel's top-level selftests Makefile would install."""
+    theirs = kernel.source() / SELFTESTS
+    shutil.copy(theirs / "run_kselftest.sh", dest)
+    shutil.copytree(theirs / "kselftest", dest / "kselftest")
+    (dest / "kselftest-list.txt").write_text(tests)
+
+
+def selftests() -> Path:
+    """A directory with the layer, and with the list of tests as "list"."""
+    sources = cache.snapshot(TOP / SELFTESTS / "mddi", ["."])
+    usr = _sysroot() / "usr"
+    variables = [
+        f"KSRC={kernel.source()}", "ARCH=arm64", f"CC={CROSS}gcc",
+        f"DRM_CFLAGS=-isystem {usr}/include/libdrm -idirafter {usr}/include",
+        f"DRM_LIBS={usr}/lib/{CROSS.rstrip('-')}/libdrm.so"]
+
+    def build(dest: Path, log: Path) -> None:
+        tree = dest / "tree"
+        installed = tree / KSELFTEST_DIR.lstrip("/")
+        with workspace(variables, sources) as work:
+            (work / "out").mkdir(exist_ok=True)
+            make = ["make", "--no-print-directory", "-C", f"{work}/src",
+                    f"OUTPUT={work}/out", *variables]
+            run_logged([*make, JOBS, "all"], log)
+            run_logged([*make, f"INSTALL_PATH={installed}/mddi", "install"],
+                       log)
+            tests = output([*make, "-s", "COLLECTION=mddi", "emit_tests"])
+        _install_runner(tests, installed)
+        (dest / "list").write_text(tests)
+        (tree / "usr/local/bin").mkdir(parents=True)
+        for tool in installed.glob("mddi/mddi-*"):
+            (tree / "usr/local/bin" / tool.name).symlink_to(
+                f"{KSELFTEST_DIR}/mddi/{tool.name}")
+        images.pack(tree)
+        cache.prune("selftests", LAYERS_KEPT)
+
+    return cache.step("selftests", (sources, variables),
+                      "compiling the kselftests", build)
