@@ -29,7 +29,7 @@
 
 /* Pen strokes: each pair of digits is a point, and a space lifts the pen. */
 static const char *const glyphs[128] = {
-	['M'] = "0600234046", ['D'] = "00204244260600", ['I'] = "1030 2026 1636",
+	['M'] = "0600234046", ['D'] = "00304145360600", ['I'] = "1030 2026 1636",
 	['H'] = "0006 4046 0343", ['b'] = "00063645433202", ['i'] = "122226 1636 2020",
 	['t'] = "1015263645 0232", ['s'] = "42120314344536 3606", ['x'] = "0246 4206",
 	['z'] = "02420646", ['/'] = "4006", ['.'] = "2626",
@@ -90,7 +90,7 @@ static void line(struct card *card, float x1, float y1, float x2, float y2, floa
 {
 	int left = to_x(card, fminf(x1, x2) - pen), right = to_x(card, fmaxf(x1, x2) + pen);
 	int top = to_y(card, fminf(y1, y2) - pen), bottom = to_y(card, fmaxf(y1, y2) + pen);
-	float dx = x2 - x1, dy = y2 - y1, length2 = fmaxf(dx * dx + dy * dy, 1e-6f);
+	float dx = x2 - x1, dy = y2 - y1, length2 = fmaxf(dx * dx + dy * dy, 0.001f);
 
 	for (int y = max(top, 0); y <= bottom && y < card->height; y++) {
 		for (int x = max(left, 0); x <= right && x < card->width; x++) {
