@@ -53,8 +53,16 @@ def _schema(compatibles: set[str], scratch: Path) -> Path:
 
 
 def _validate(schema: Path, blob: Path) -> str:
-    return complaints(["dt-validate", "-m", "-s", schema, blob]).replace(
-        f"{blob.parent}/", "")
+    text = complaints(["dt-validate", "-m", "-s", schema, blob])
+
+    def unless_documented(match: re.Match[str]) -> str:
+        """Some of the kernel's bindings are still prose."""
+        found = attempt(["grep", "-rqF", "--include=*.txt", f'"{match[1]}"',
+                         kernel.source() / BINDINGS]).returncode == 0
+        return "" if found else match[0]
+
+    return re.sub(r".*failed to match any schema.*\['([^']*)'.*\n",
+                  unless_documented, text).replace(f"{blob.parent}/", "")
 
 
 def _compatibles(blob: Path) -> set[str]:

@@ -45,8 +45,7 @@ class Machine:
         return [*argv, "-smp", "2"]
 
     def dump_tree(self, dest: Path) -> None:
-        """Write QEMU's device tree. The model checks its settings on the way.
-        """
+        """Write QEMU's device tree, which also checks the settings."""
         known = known_settings(self.device)
         for key in self.settings:
             if key not in known:
@@ -60,3 +59,5 @@ class Machine:
             message = re.sub(rf"^{qemu.BINARY}: (-device .*?: )?", "",
                              " ".join(result.stderr.split()))
             raise UsageError(message)
+        # It is empty, and the board's nodes take its addresses.
+        output(["fdtput", "--remove", dest, "/platform-bus"])

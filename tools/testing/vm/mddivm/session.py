@@ -164,12 +164,15 @@ class _Boot:
                 "qom-get", path=device, property="violation-names"))
 
     def close(self) -> None:
-        self._qemu.terminate()
+        with contextlib.suppress(Error):
+            self._monitor.call("quit")
         try:
             self._qemu.wait(QUIT_LIMIT_S)
         except subprocess.TimeoutExpired:
             self._qemu.kill()
             self._qemu.wait()
+        if not self._messages.stat().st_size:
+            self._messages.unlink()
 
 
 def run(request: Request) -> int:
