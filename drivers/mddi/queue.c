@@ -340,6 +340,8 @@ int mddi_queue_drain(struct mddi_link *link)
 /* Runs every MDDI_TICK_MS while the link is active. */
 void mddi_queue_tick(struct mddi_link *link)
 {
+	struct mddi_message *oldest = &mddi_slot(link, 0)->msg;
+
 	if (!link->idle_ticks++)
 		return;
 
@@ -350,8 +352,8 @@ void mddi_queue_tick(struct mddi_link *link)
 	}
 
 	link->host->ops->poll(link->host);
-	if (link->idle_ticks * MDDI_TICK_MS > mddi_message_limit_ms(link, &mddi_slot(link, 0)->msg) &&
-	    !mddi_message_is_done(&mddi_slot(link, 0)->msg)) {
+	if (link->idle_ticks * MDDI_TICK_MS > mddi_message_limit_ms(link, oldest) &&
+	    !mddi_message_is_done(oldest)) {
 		link->counters[MDDI_COUNT_HOST_ERRORS]++;
 		mddi_link_schedule(link, MDDI_JOB_RESTART);
 	}

@@ -31,7 +31,7 @@ static ssize_t mddi_show_negotiated(struct device *dev, char *buf,
 #define MDDI_NEGOTIATED_ATTR(name, value)						\
 static unsigned int name##_get(const struct mddi_link *link)				\
 {											\
-	return (value);									\
+	return value;									\
 }											\
 static ssize_t name##_show(struct device *dev, struct device_attribute *attr, char *buf) \
 {											\

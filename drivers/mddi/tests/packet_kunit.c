@@ -266,8 +266,9 @@ static void noise_stays_in_bounds(struct kunit *test)
 		const u8 *end = win->buf + round % sizeof(win->buf);
 
 		/* Mostly small numbers, so that many lengths are plausible */
+		prandom_bytes_state(&rnd, win->buf, sizeof(win->buf));
 		for (i = 0; i < sizeof(win->buf); i++)
-			win->buf[i] = prandom_u32_state(&rnd) % 2 ? prandom_u32_state(&rnd) % 72 : 0;
+			win->buf[i] = win->buf[i] < 128 ? win->buf[i] % 72 : 0;
 
 		win->cur = (struct mddi_cursor) { .pos = win->buf, .left = end - win->buf };
 		for (left = win->cur.left; (ret = next(win)) != -ENODATA; left = win->cur.left) {
@@ -300,6 +301,7 @@ static struct kunit_suite packet_suite = {
 	.init = packet_test_init,
 	.test_cases = packet_cases,
 };
+
 kunit_test_suite(packet_suite);
 
 MODULE_IMPORT_NS(EXPORTED_FOR_KUNIT_TESTING);

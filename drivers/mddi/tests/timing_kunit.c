@@ -148,4 +148,5 @@ static struct kunit_suite timing_suite = {
 	.name = "mddi-timing",
 	.test_cases = timing_cases,
 };
+
 kunit_test_suite(timing_suite);

@@ -147,12 +147,14 @@ unsigned int mddi_region_take(struct mddi_region *region, const struct mddi_cost
 
 	for (count = 0; count < max_rects && region->count; count++) {
 		struct drm_rect part = region->rects[0];
+		s64 bits = mddi_rect_bits(&part, cost);
 
-		if (mddi_rect_bits(&part, cost) <= left) {
-			mddi_region_remove(region, 0);
-			left -= mddi_rect_bits(&part, cost);
-		} else if (count) {
+		if (bits > left && count)
 			break;
+
+		if (bits <= left) {
+			mddi_region_remove(region, 0);
+			left -= bits;
 		} else {
 			left = div_s64(left - cost->rect_bytes * BITS_PER_BYTE, cost->pixel_bits);
 			part = mddi_region_cut(region, max(left, 1));

@@ -171,6 +171,7 @@ static struct kunit_suite region_suite = {
 	.init = region_test_init,
 	.test_cases = region_cases,
 };
+
 kunit_test_suite(region_suite);
 
 MODULE_IMPORT_NS(EXPORTED_FOR_KUNIT_TESTING);
