@@ -7,7 +7,7 @@
  * registers, and model.rst beside it says how ambiguities were settled.
  *
  * QEMU interface:
- *  + sysbus MMIO region 0: the controller, its PHY, a PL061 and a reset register
+ *  + sysbus MMIO region 0: controller, PHY, PL061 and reset register
  *  + sysbus IRQ 0: the controller
  *  + sysbus IRQ 1: the PL061
  *  + a string property for each entry of mddi_settings[]

@@ -98,10 +98,9 @@ static inline void mddi_put24(uint8_t *p, uint32_t value)
 
 static inline void mddi_put32(uint8_t *p, uint32_t value)
 {
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    value = __builtin_bswap32(value);
-#endif
-    memcpy(p, &value, sizeof(value));
+    const uint8_t bytes[] = { value, value >> 8, value >> 16, value >> 24 };
+
+    memcpy(p, bytes, sizeof(bytes));
 }
 
 /* SplitMix64: any state is a good seed. */

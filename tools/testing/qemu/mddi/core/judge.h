@@ -3,7 +3,7 @@
  * MDDI model: holds any host to the protocol
  *
  * The judge sits at the host's end of the cable. It sees packets before the
- * cable damages them, and keeps track of what the host has had a chance to learn.
+ * cable damages them, and keeps track of what the host could have learnt.
  */
 
 #ifndef MDDI_JUDGE_H

@@ -53,7 +53,8 @@ static void fire(MddiLink *link, MddiTrigger *trigger)
 
 void mddi_link_ask(MddiLink *link)
 {
-    link->ask |= strobe_still(link) || link->client.state == MDDI_CLIENT_CLOSING;
+    link->ask |= strobe_still(link) ||
+                 link->client.state == MDDI_CLIENT_CLOSING;
 }
 
 uint64_t mddi_link_next_event(const MddiLink *link)

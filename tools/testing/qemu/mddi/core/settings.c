@@ -7,50 +7,47 @@
 #include "settings.h"
 
 #define AT(member) offsetof(MddiSettings, member)
-#define NUMBER(member, min, max) AT(member), MDDI_SETTING_NUMBER, min, max
-#define SWITCH(member) AT(member), MDDI_SETTING_SWITCH, 0, 1
-#define PROBABILITY(member) AT(member), MDDI_SETTING_PROBABILITY, 0, 1
 
 const MddiSetting mddi_settings[] = {
-    { "width", NUMBER(width, 1, 8192), "800",
+    { "width", AT(width), MDDI_NUMBER, 1, 8192, "800",
       "the client's width in pixels" },
-    { "height", NUMBER(height, 1, 8192), "480",
+    { "height", AT(height), MDDI_NUMBER, 1, 8192, "480",
       "the client's height in pixels" },
-    { "frame-rate", NUMBER(frame_rate, 1, 255), "60",
+    { "frame-rate", AT(frame_rate), MDDI_NUMBER, 1, 255, "60",
       "the client's frames a second" },
-    { "max-rate-mbps", NUMBER(max_rate_mbps, 1, 450), "400",
+    { "max-rate-mbps", AT(max_rate_mbps), MDDI_NUMBER, 1, 450, "400",
       "the client's top rate on each pair" },
-    { "red-bits", NUMBER(red_bits, 1, 8), "8",
+    { "red-bits", AT(red_bits), MDDI_NUMBER, 1, 8, "8",
       "the client's bits of red" },
-    { "green-bits", NUMBER(green_bits, 1, 8), "8",
+    { "green-bits", AT(green_bits), MDDI_NUMBER, 1, 8, "8",
       "the client's bits of green" },
-    { "blue-bits", NUMBER(blue_bits, 1, 8), "8",
+    { "blue-bits", AT(blue_bits), MDDI_NUMBER, 1, 8, "8",
       "the client's bits of blue" },
-    { "packed", SWITCH(packed), "on",
+    { "packed", AT(packed), MDDI_SWITCH, 0, 1, "on",
       "the client takes packed pixels" },
-    { "version", NUMBER(version, 0, 65535), "0",
+    { "version", AT(version), MDDI_NUMBER, 0, 65535, "0",
       "the protocol version that the client reports" },
-    { "min-version", NUMBER(min_version, 0, 65535), "0",
+    { "min-version", AT(min_version), MDDI_NUMBER, 0, 65535, "0",
       "the lowest protocol version that the client reports" },
-    { "min-subframe-rate", NUMBER(min_subframe_rate, 0, 65535), "0",
+    { "min-subframe-rate", AT(min_subframe_rate), MDDI_NUMBER, 0, 65535, "0",
       "the fewest sub-frames a second that the client reports" },
-    { "short-status", SWITCH(short_status), "off",
+    { "short-status", AT(short_status), MDDI_SWITCH, 0, 1, "off",
       "status packets lack the capability change byte" },
-    { "attached", SWITCH(attached), "on",
+    { "attached", AT(attached), MDDI_SWITCH, 0, 1, "on",
       "the client is plugged in" },
-    { "mute", SWITCH(mute), "off",
+    { "mute", AT(mute), MDDI_SWITCH, 0, 1, "off",
       "the client never answers" },
-    { "cable-ns", NUMBER(cable_ns, 0, 10000), "8",
+    { "cable-ns", AT(cable_ns), MDDI_NUMBER, 0, 10000, "8",
       "the cable's delay one way" },
-    { "skew-ps", NUMBER(skew_ps, 0, 1000000), "1400",
+    { "skew-ps", AT(skew_ps), MDDI_NUMBER, 0, 1000000, "1400",
       "the skew between data and strobe" },
-    { "ber", PROBABILITY(ber), "0",
+    { "ber", AT(ber), MDDI_PROBABILITY, 0, 1, "0",
       "the bit error rate in both directions" },
-    { "seed", NUMBER(seed, 0, UINT32_MAX), "1",
+    { "seed", AT(seed), MDDI_NUMBER, 0, UINT32_MAX, "1",
       "the seed of bit errors and noise" },
-    { "max-reverse-mbps", NUMBER(max_reverse_mbps, 1, 225), "50",
+    { "max-reverse-mbps", AT(max_reverse_mbps), MDDI_NUMBER, 1, 225, "50",
       "the top reverse rate on each pair" },
-    { "capture-fillers", SWITCH(capture_fillers), "off",
+    { "capture-fillers", AT(capture_fillers), MDDI_SWITCH, 0, 1, "off",
       "the capture includes fillers" },
     { }
 };
@@ -127,10 +124,10 @@ static Range range_of(const MddiSetting *setting)
 {
     Range range = { "on or off" };
 
-    if (setting->kind != MDDI_SETTING_SWITCH) {
+    if (setting->kind != MDDI_SWITCH) {
         snprintf(range.s, sizeof(range.s), "%" PRIu32 " to %" PRIu32 "%s",
                  setting->min, setting->max,
-                 setting->kind == MDDI_SETTING_NUMBER ? "" : ", as in 1e-7");
+                 setting->kind == MDDI_NUMBER ? "" : ", as in 1e-7");
     }
     return range;
 }
@@ -142,9 +139,9 @@ bool mddi_setting_parse(const MddiSetting *setting, MddiSettings *settings,
     int64_t number;
     bool good;
 
-    if (setting->kind == MDDI_SETTING_SWITCH) {
+    if (setting->kind == MDDI_SWITCH) {
         good = parse_switch(text, member);
-    } else if (setting->kind == MDDI_SETTING_PROBABILITY) {
+    } else if (setting->kind == MDDI_PROBABILITY) {
         good = parse_probability(text, member);
     } else {
         good = mddi_parse_number(text, setting->min, setting->max, &number);
@@ -166,7 +163,7 @@ MddiText mddi_setting_value(const MddiSetting *setting,
     const void *member = (const char *)settings + setting->offset;
     MddiText text;
 
-    if (setting->kind == MDDI_SETTING_PROBABILITY) {
+    if (setting->kind == MDDI_PROBABILITY) {
         snprintf(text.s, sizeof(text.s), "%g", *(const double *)member);
     } else {
         snprintf(text.s, sizeof(text.s), "%" PRIu32, *(const uint32_t *)member);

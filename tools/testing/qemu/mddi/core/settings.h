@@ -30,9 +30,9 @@ typedef struct MddiSettings {
 } MddiSettings;
 
 typedef enum MddiSettingKind {
-    MDDI_SETTING_NUMBER,
-    MDDI_SETTING_SWITCH,
-    MDDI_SETTING_PROBABILITY,
+    MDDI_NUMBER,
+    MDDI_SWITCH,
+    MDDI_PROBABILITY,
 } MddiSettingKind;
 
 typedef struct MddiSetting {

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# make O=DIR check [TESTS='WORD...']   the unit tests, under the sanitizers
+# make O=DIR bench                     the model's speed against link time
+
+O ?= ../../../../build/model-tests
+CORE := ../mddi/core
+CFLAGS ?= -g
+FLAGS := -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes -Werror \
+	-Wno-unused-parameter -Wno-missing-field-initializers \
+	-iquote $(CORE) -MMD -MP
+SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+
+shared := $(notdir $(wildcard $(CORE)/*.c)) rig.c tap.c
+test-objects := $(patsubst %.c,$(O)/check/%.o,$(shared) $(wildcard test-*.c))
+bench-objects := $(patsubst %.c,$(O)/bench/%.o,$(shared) bench.c)
+
+vpath %.c $(CORE)
+
+.PHONY: check bench clean
+check: $(O)/model-test
+	@$< $(TESTS)
+
+bench: $(O)/model-bench
+	@$<
+
+$(O)/model-test: $(test-objects)
+	@$(CC) $(SANITIZE) $(LDFLAGS) -o $@ $^ -lm
+
+$(O)/model-bench: $(bench-objects)
+	@$(CC) $(LDFLAGS) -o $@ $^ -lm
+
+$(O)/check/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	@$(CC) $(FLAGS) $(SANITIZE) $(CFLAGS) -c -o $@ $<
+
+$(O)/bench/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	@$(CC) $(FLAGS) -O2 $(CFLAGS) -c -o $@ $<
+
+clean:
+	rm -rf $(O)/check $(O)/bench $(O)/model-test $(O)/model-bench
+
+-include $(test-objects:.o=.d) $(bench-objects:.o=.d)

@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model tests: a machine with RAM, and a small driver
+ *
+ * The numbers here come from the programming manual, not from the model's
+ * headers, so that a slip in those shows.
+ */
+
+#ifndef MDDI_RIG_H
+#define MDDI_RIG_H
+
+#include "commands.h"
+#include "tap.h"
+
+enum {
+    ID = 0x000, REVISION = 0x004, CONFIG = 0x008, CTRL = 0x010,
+    COMMAND = 0x014, STATUS = 0x018, IRQ_STATUS = 0x020, IRQ_ENABLE = 0x024,
+    WAKE_SETTLE = 0x030, WAKE_HIGH = 0x034, WAKE_LOW = 0x038, SLEEP = 0x03c,
+    VERSION = 0x040, BULK = 0x100, URGENT = 0x120,
+    BASE_LO = 0, BASE_HI = 4, SIZE = 8, HEAD = 12, TAIL = 16,
+    REV_BASE_LO = 0x140, REV_BASE_HI = 0x144, REV_SIZE = 0x148,
+    REV_WRITTEN = 0x14c, REV_READ = 0x150,
+    PHY_ID = 0x1000, PHY_CTRL = 0x1004, PLL = 0x1008, POSTDIV = 0x100c,
+    UPDATE = 0x1010, PHY_STATUS = 0x1014, RESET = 0x3000,
+};
+enum { WAKE = 1, SHUTDOWN, ABORT };
+enum { HIBERNATING, WAKING, ACTIVE, SHUTTING_DOWN };
+enum { PACKET = 1, PIXELS, REVERSE, MEASURE, MEDIA_FRAME, WITH_IRQ = 0x100 };
+enum { OK, INVALID, DMA_ERROR, ABORTED, NO_REPLY, OVERFLOW };
+enum { SOLID, XRGB8888, RGB565 };
+enum {
+    IRQ_DONE = 1, IRQ_AWAKE = 2, IRQ_ASLEEP = 4, IRQ_REQUEST = 8,
+    IRQ_ABORTED = 16, IRQ_BUS_ERROR = 32,
+};
+
+/* RAM lies above 4 GiB, so that every address needs its high word. */
+#define RAM_HIGH 1
+#define RAM_BYTES (12 << 20)
+#define RING_ENTRIES 16
+#define REVERSE_AT 0x1000
+#define REVERSE_BYTES 0x1000
+#define IMAGE_AT 0x10000
+
+typedef struct Descriptor {
+    uint32_t word[16];
+} Descriptor;
+
+typedef struct Timing {
+    unsigned divisor, t1, t2;
+} Timing;
+
+typedef struct Rig {
+    MddiBoard *board;
+    uint8_t ram[RAM_BYTES];
+    bool irq, detect;
+    uint8_t capture[1 << 20];
+    size_t captured;
+    unsigned kbps;
+    Timing timing;
+    /* The last reply of the fixture, and the last reverse window. */
+    char reply[2 << 20];
+    uint8_t window[REVERSE_BYTES];
+    size_t window_size;
+} Rig;
+
+extern Rig rig;
+
+/* The machine */
+void start(const char *settings);
+void pass_ns(uint64_t ns);
+uint32_t get_reg(uint32_t offset);
+void put_reg(uint32_t offset, uint32_t value);
+
+/* The fixture. fixture() fails the test if the command is refused. */
+bool try_fixture(const char *request);
+const char *fixture(const char *format, ...) MDDI_PRINTF(1, 2);
+uint64_t value(const char *name);
+uint32_t pixel(unsigned x, unsigned y);
+
+/* Excuses all violations, and returns their names with spaces between. */
+const char *violations(void);
+
+/* The driver */
+void set_up_controller(void);
+void set_rate(unsigned kbps);
+void await_state(unsigned state);
+void wake(void);
+void hibernate(void);
+
+/* Each starts afresh: powered and not yet woken; awake at 400 Mbit/s. */
+void power_up(const char *settings);
+void bring_up(const char *settings);
+
+/* Returns the descriptor's place in RAM. */
+uint8_t *queue(uint32_t ring, Descriptor descriptor);
+unsigned await_result(const uint8_t *slot);
+unsigned execute(Descriptor descriptor);
+
+Descriptor rectangle(unsigned x, unsigned y, unsigned width, unsigned height);
+Descriptor solid(unsigned x, unsigned y, unsigned width, unsigned height,
+                 uint32_t colour);
+
+/* A packet of @size bytes before its one CRC, with zeros for fields. */
+Descriptor plain_packet(unsigned type, unsigned size);
+Descriptor encapsulation(unsigned flags, unsigned bytes);
+
+/* Measures the round trip, and sets rig.timing by the patent's formulas. */
+bool measure(void);
+
+/* Reads a window of @bytes. Returns whether a good status came first. */
+bool poll_client(unsigned flags, unsigned bytes);
+
+#endif

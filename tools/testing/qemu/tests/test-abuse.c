@@ -1,0 +1,189 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * MDDI model tests: no input crashes or hangs it, and it works afterwards
+ */
+
+#include <stdio.h>
+#include "rig.h"
+
+#define SEEDS 150
+#define STEPS 400
+
+static uint64_t seed;
+
+static uint32_t below(uint32_t limit)
+{
+    return mddi_random(&seed) % limit;
+}
+
+/* Mostly small, as values that get past the first check are. */
+static uint32_t any(void)
+{
+    return (uint32_t)mddi_random(&seed) >> below(32);
+}
+
+static void abuse_register(void)
+{
+    static const uint32_t ranges[][2] = {
+        { ID, 18 }, { BULK, 22 }, { PHY_ID, 7 }, { RESET, 2 },
+    };
+    const uint32_t *range = ranges[below(MDDI_COUNT(ranges))];
+    uint32_t offset = range[0] + 4 * below(range[1]);
+
+    get_reg(offset);
+    put_reg(offset, below(2) ? any() : 1u << below(13));
+    mddi_board_write(rig.board, below(MDDI_BLOCKS), below(0x1000),
+                     1 << below(4), any());
+}
+
+static void abuse_descriptor(void)
+{
+    unsigned head = 3 + below(30), bytes = below(200);
+    Descriptor choices[] = {
+        rectangle(below(80), below(80), 1 + below(80), 1 + below(80)),
+        solid(below(80), below(80), 1 + below(80), 1 + below(80), any()),
+        plain_packet(below(256), head),
+        { { PACKET, 0, IMAGE_AT, RAM_HIGH, bytes << 16 | 0x100 | 20,
+            [8] = 0x88010000 | (22 + bytes), any() << 16 | 0x58, any(), any(),
+            any() } },
+        encapsulation(below(2), below(300)),
+        { { MEASURE } },
+        { { MEDIA_FRAME } },
+    };
+    Descriptor d = choices[below(MDDI_COUNT(choices))];
+    uint32_t ring = below(2) ? BULK : URGENT;
+
+    for (unsigned n = below(3); n; n--) {
+        d.word[below(10)] ^= 1u << below(32);
+    }
+    if (get_reg(ring + HEAD) < RING_ENTRIES) {
+        queue(ring, d);
+    }
+}
+
+static void abuse_fixture(void)
+{
+    static const char *const words[] = {
+        "set width=", "set height=", "set cable-ns=", "set ber=1e-",
+        "set attached=", "set mute=", "set short-status=", "set red-bits=",
+        "set capture-fillers=", "set max-reverse-mbps=", "set packed=",
+        "raw ", "raw-after-status ff", "raw-flood 01", "raw-flood 030042",
+        "capability ", "want ", "send 1 30 ", "send 66 41 ", "send 65 12 ",
+        "damage forward 1 ", "damage forward 65 ", "damage reverse 70 ",
+        "request-at-wake ", "request-at-shutdown ", "log ", "frame 0 0 1 ",
+        "fault dma-error ", "fault lose-irq ", "paint ",
+    };
+    char request[64];
+
+    snprintf(request, sizeof(request), "%s%u", words[below(MDDI_COUNT(words))],
+             below(2) ? below(8) : below(100));
+    try_fixture(request);
+}
+
+static void abuse(void)
+{
+    unsigned choice = below(100);
+
+    if (choice < 40) {
+        abuse_descriptor();
+    } else if (choice < 50) {
+        abuse_fixture();
+    } else if (choice < 54) {
+        abuse_register();
+    } else if (choice < 62) {
+        put_reg(COMMAND, below(4) ? WAKE : 2 + below(2));
+    } else if (choice < 63 && !below(4)) {
+        mddi_board_set_supply(rig.board, below(4));
+        mddi_board_set_clock(rig.board, below(4));
+    } else {
+        put_reg(REV_READ, get_reg(REV_WRITTEN));
+        mddi_board_run(rig.board,
+                       rig.board->env.now_ps + below(50 * MDDI_US));
+    }
+}
+
+static void expect_recovery(void)
+{
+    mddi_board_reset(rig.board);
+    fixture("clear-faults");
+    for (const MddiSetting *s = mddi_settings; s->name; s++) {
+        fixture("set %s=%s", s->name, s->kind == MDDI_NUMBER && s->max == 8192 ?
+                                      "64" : s->initial);
+    }
+    violations();
+    mddi_board_set_clock(rig.board, true);
+    mddi_board_set_supply(rig.board, true);
+    set_up_controller();
+    set_rate(1000);
+    pass_ns(1000000);
+    wake();
+    CHECK(measure() && poll_client(1, 51));
+    EQUAL(execute(solid(1, 1, 1, 1, 0x123456)), OK);
+    EQUAL(pixel(1, 1), 0x123456);
+    TEXT(violations(), "");
+}
+
+TEST(random_abuse_leaves_a_working_model)
+{
+    uint64_t drawn = 0, replies = 0;
+
+    for (unsigned round = 0; round < SEEDS; round++) {
+        seed = round;
+        bring_up("width=64 height=64");
+        mddi_recorder_start_capture(&rig.board->link.recorder);
+        for (unsigned i = 0; i < STEPS; i++) {
+            abuse();
+            CHECK(value("accounted-ns") <= value("time-ns"));
+            CHECK(value("active-ns") <= value("accounted-ns"));
+        }
+        drawn += value("pixels-drawn");
+        replies += value("reverse-70");
+        expect_recovery();
+    }
+    /* The abuse got past the first checks. */
+    CHECK(drawn > 1000 * SEEDS && replies > 2 * SEEDS);
+}
+
+TEST(random_bytes_never_hold_the_client)
+{
+    static uint8_t bytes[4096];
+    MddiClient *client;
+
+    bring_up("width=64 height=64");
+    client = &rig.board->link.client;
+    for (unsigned round = 0; round < 3000; round++) {
+        static const uint8_t types[] = { 0, 1, 1, 1, 65, 82, 83, 255 };
+        size_t size = 5 + below(below(2) ? 40 : 600);
+
+        for (size_t i = 0; i < size; i++) {
+            bytes[i] = below(2) ? any() : 0;
+        }
+        /* Good CRCs let the fields through to the code behind them. */
+        mddi_put16(bytes + 3, 0x4111 + (below(0x2000) & 0x1777));
+        mddi_packet_seal(bytes, types[below(sizeof(types))], size);
+        mddi_client_receive(client, bytes, size - !below(20));
+        if (!client->rx.sync || client->rx.have) {
+            hibernate();
+            wake();
+            CHECK(poll_client(0, 10));
+        }
+    }
+    CHECK(value("pixels-drawn"));
+}
+
+TEST(one_run_does_bounded_work)
+{
+    Descriptor d = solid(0, 0, 65535, 65535, 0);
+    uint64_t goal_ps;
+
+    bring_up("");
+    d.word[8] = 4;
+    queue(BULK, d);
+    goal_ps = rig.board->env.now_ps + 1000000 * MDDI_MS;
+    mddi_board_run(rig.board, goal_ps);
+    CHECK(rig.board->behind && value("video-packets") < 100000);
+
+    put_reg(RESET, 1);
+    mddi_board_run(rig.board, goal_ps);
+    EQUAL(rig.board->env.now_ps, goal_ps);
+}
