@@ -63,19 +63,21 @@ def step(name: str, inputs: object, doing: Optional[str], build: Builder,
                 log.write_bytes(b"")
                 build(path, log)
                 done.touch()
-    os.utime(done)
+    os.utime(path)
     return path
 
 
 def prune(name: str, keep: int) -> None:
     """Remove all but the most recently used results of a step."""
-    stamps = sorted((stamp.stat().st_mtime, stamp)
-                    for stamp in root().glob(f"{name}-*/.done"))
-    for used, stamp in stamps[:-keep]:
+    results = []
+    for path in root().glob(f"{name}-*/"):
+        with contextlib.suppress(FileNotFoundError):
+            results.append((path.stat().st_mtime, path))
+    for used, path in sorted(results)[:-keep]:
         if time.time() - used > IN_USE_S:
-            stamp.unlink(missing_ok=True)
-            shutil.rmtree(stamp.parent, ignore_errors=True)
-            Path(f"{stamp.parent}.log").unlink(missing_ok=True)
+            for file in f"{path}/.done", f"{path}.log", f"{path}.lock":
+                Path(file).unlink(missing_ok=True)
+            shutil.rmtree(path, ignore_errors=True)
 
 
 def snapshot(base: Path, names: Iterable[str]) -> Files:
@@ -95,3 +97,4 @@ def mirror(files: Files, dest: Path) -> None:
         if present.get(name) != data:
             (dest / name).parent.mkdir(parents=True, exist_ok=True)
             (dest / name).write_bytes(data)
+            (dest / name).chmod(0o755 if data.startswith(b"#!") else 0o644)

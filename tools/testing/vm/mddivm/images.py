@@ -11,12 +11,15 @@ from . import cache, debian, kernel
 from .util import CROSS, Error, VM_DIR, list_words, output, run_logged
 
 LAYER = "layer.squashfs"
+ROOTS_KEPT = 2
 DISK_MODULES = "virtio_blk", "squashfs", "overlay"
 BUSYBOX_APPLETS = ("awk", "clear", "devmem", "hexdump", "hostname", "killall",
                    "less", "time", "usleep", "vi", "which", "xxd")
 UNUSED = [f"usr/share/{name}" for name in ("doc", "info", "locale", "man")]
 INIT_CFLAGS = ["-static", "-s", "-O2", "-Wall", "-Wextra", "-Werror",
                "-D_GNU_SOURCE"]
+# An input of each image: it changes with the code that makes it.
+RECIPE = Path(__file__).read_bytes()
 
 
 def pack(tree: Path) -> Path:
@@ -49,8 +52,9 @@ def root_layer() -> Path:
             "root:x:0:0::/root:/bin/bash\nnobody:x:65534:65534::/:/bin/sh\n")
         (tree / "etc/group").write_text("root:x:0:\nnogroup:x:65534:\n")
         pack(tree)
+        cache.prune("guest-root", ROOTS_KEPT)
 
-    return cache.step("guest-root", (packages, BUSYBOX_APPLETS, UNUSED),
+    return cache.step("guest-root", (RECIPE, packages),
                       "fetching the guest's programs", build) / LAYER
 
 
@@ -104,8 +108,7 @@ def initramfs(linux: kernel.Kernel, argv: Sequence[str],
             files[f"{index:02}-{Path(module).name}"] = linux.read(module)
         (dest / "cpio").write_bytes(_cpio(files))
 
-    base = cache.step("guest-init",
-                      (linux.kdir, sources, INIT_CFLAGS, DISK_MODULES),
+    base = cache.step("guest-init", (RECIPE, linux.kdir, sources),
                       "compiling the guest's init", build) / "cpio"
     job = {"argv": b"".join(os.fsencode(arg) + b"\0" for arg in argv)}
     if terminal:

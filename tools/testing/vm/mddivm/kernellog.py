@@ -37,6 +37,13 @@ def create() -> Path:
     return log
 
 
+def finish(log: Path) -> str:
+    """Rid the log of the serial port's carriage returns, and return it."""
+    text = log.read_text(errors="replace")
+    log.write_text(text)
+    return text
+
+
 def first_report(text: str) -> Optional[str]:
     """One line that names the first thing to go wrong in the kernel."""
     messages = [re.sub(r"^(\[[ \w.]+\])+ ", "", line)

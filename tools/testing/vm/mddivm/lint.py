@@ -130,8 +130,8 @@ def _run(name: str) -> bool:
         text = CHECKS[name]()
     except Error as error:
         text = f"{error}\n"
-    print(f"{text}{'FAIL' if text else 'ok':4}  {name} "
-          f"({time.monotonic() - started:.0f} s)", flush=True)
+    util.report(f"{text}{'FAIL' if text else 'ok':4}  {name} "
+                f"({time.monotonic() - started:.0f} s)")
     return not text
 
 

@@ -20,6 +20,7 @@ KSELFTEST_DIR = "/opt/kselftest"
 SYSROOT_PACKAGES = "libdrm-dev", "libdrm2"
 LAYERS_KEPT = 16
 WORKSPACES_KEPT = 16
+RECIPE = images.RECIPE + Path(__file__).read_bytes()
 
 
 @contextlib.contextmanager
@@ -71,7 +72,7 @@ def modules_layer(linux: kernel.Kernel) -> Path:
         images.pack(dest / "tree")
         cache.prune("modules", LAYERS_KEPT)
 
-    return cache.step("modules", (linux.kdir, sources, patterns),
+    return cache.step("modules", (RECIPE, linux.kdir, sources, patterns),
                       f"compiling the modules for the {linux.name} kernel",
                       build) / images.LAYER
 
@@ -119,5 +120,5 @@ def selftests() -> Path:
         images.pack(tree)
         cache.prune("selftests", LAYERS_KEPT)
 
-    return cache.step("selftests", (sources, variables),
+    return cache.step("selftests", (RECIPE, sources, variables),
                       "compiling the kselftests", build)

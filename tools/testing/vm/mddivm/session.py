@@ -16,7 +16,7 @@ from .board import Board
 from .channel import Channel
 from .machine import DEVICE_ID, Machine, options
 from .qmp import Monitor
-from .util import Error, cause, say, tool_env
+from .util import DEPENDENT, Error, cause, say, tool_env
 
 BOOT_LIMIT_S = 600
 QUIT_LIMIT_S = 60
@@ -30,6 +30,8 @@ KERNEL_ARGS = [
     # These only cost time under emulation.
     "nokaslr", "mitigations=off", "cryptomgr.notests", "audit=0",
 ]
+# With idle time skipped, minutes can pass while the host reads a disk.
+ICOUNT_ARGS = ["sysctl.kernel.hung_task_timeout_secs=0"]
 
 
 class TimeOut(Error):
@@ -75,9 +77,10 @@ def _prepare(request: Request, scratch: Path) -> list[str]:
     initramfs.write_bytes(
         images.initramfs(linux, request.command or SHELL, request.terminal))
 
+    kernel_args = KERNEL_ARGS + (ICOUNT_ARGS if request.machine.icount else [])
     argv = [*request.machine.command(request.capture), "-no-reboot",
             "-kernel", str(linux.image), "-initrd", str(initramfs),
-            "-dtb", str(tree), "-append", " ".join(KERNEL_ARGS)]
+            "-dtb", str(tree), "-append", " ".join(kernel_args)]
     for index, layer in enumerate(layers):
         argv += ["-drive", options("if=none,format=raw,readonly=on",
                                    {"id": f"layer{index}", "file": layer}),
@@ -114,7 +117,7 @@ class _Boot:
         with their_port, their_monitor, self._messages.open("wb") as messages:
             # QEMU is deaf to the terminal's signals, and dies when we do.
             self._qemu = subprocess.Popen(
-                ["setpriv", "--pdeathsig", "KILL", *argv,
+                [*DEPENDENT, *argv,
                  "-chardev", options("file", {"id": "log", "path": log}),
                  "-serial", "chardev:log",
                  "-chardev", f"socket,id=qmp,fd={their_monitor.fileno()}",
@@ -193,7 +196,7 @@ def run(request: Request) -> int:
                 failures.append(error)
 
     # A report from the kernel usually explains whatever followed it.
-    report = kernellog.first_report(log.read_text(errors="replace"))
+    report = kernellog.first_report(kernellog.finish(log))
     if report:
         failures.insert(0, Error(report))
     if failures:

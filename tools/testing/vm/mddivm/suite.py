@@ -43,8 +43,8 @@ def _run_tap(name: str, argv: Sequence[util.Arg],
     log.parent.mkdir(parents=True, exist_ok=True)
     with log.open("w") as sink:
         child = subprocess.run(
-            argv, stdin=subprocess.DEVNULL, stdout=sink, text=True,
-            stderr=subprocess.PIPE, errors="replace",
+            [*util.DEPENDENT, *argv], stdin=subprocess.DEVNULL, stdout=sink,
+            stderr=subprocess.PIPE, text=True, errors="replace",
             env=util.tool_env({"XDG_CACHE_HOME": str(cache.root().parent)}))
     results = tap.parse(log.read_text(errors="replace"), name, nested)
     with log.open("a") as sink:
@@ -177,7 +177,7 @@ def _build(kernels: set[str]) -> None:
 
 def _run_job(job: Job, parts: list[str]) -> list[Result]:
     started = time.monotonic()
-    print(f"....  {job.name}", flush=True)
+    util.report(f"....  {job.name}")
     results = job.run(job.name, parts) or [Result(job.name, False, "no tests")]
     report = ""
     failed = [result for result in results if not result.passed]
@@ -185,9 +185,9 @@ def _run_job(job: Job, parts: list[str]) -> list[Result]:
         report += f"FAIL  {result.name}\n" + "".join(
             f"        {line}\n"
             for line in result.detail.splitlines()[-DETAIL_LINES:])
-    print(f"{report}{'FAIL' if failed else 'ok':4}  {job.name}: "
-          f"{len(results) - len(failed)} of {len(results)} in "
-          f"{time.monotonic() - started:.0f} s", flush=True)
+    util.report(f"{report}{'FAIL' if failed else 'ok':4}  {job.name}: "
+                f"{len(results) - len(failed)} of {len(results)} in "
+                f"{time.monotonic() - started:.0f} s")
     return results
 
 

@@ -8,10 +8,10 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from typing import (Callable, Iterable, Mapping, NoReturn, Optional, Sequence,
-                    TypeVar, Union)
+                    TextIO, TypeVar, Union)
 
 VM_DIR = Path(__file__).resolve().parent.parent
 TOP = VM_DIR.parents[2]
@@ -20,6 +20,8 @@ CROSS = "aarch64-linux-gnu-"
 CORES = len(os.sched_getaffinity(0))
 JOBS = f"-j{CORES}"
 PROGRESS_INTERVAL_S = 30
+# A prefix for commands that must not outlive us.
+DEPENDENT = ["setpriv", "--pdeathsig", "TERM"]
 
 Arg = Union[str, Path]
 T = TypeVar("T")
@@ -64,9 +66,14 @@ def install_packages(*lists: str) -> None:
         sys.exit(status)
 
 
+def report(text: str, stream: TextIO = sys.stdout) -> None:
+    """Print in a single write, so that threads do not mix their lines."""
+    print(f"{text}\n", end="", file=stream, flush=True)
+
+
 def say(message: str) -> None:
     """Standard output belongs to the guest's command, so use the other."""
-    print(f"mddi-vm: {message}", file=sys.stderr, flush=True)
+    report(f"mddi-vm: {message}", sys.stderr)
 
 
 def tool_env(extra: Optional[Mapping[str, str]] = None) -> dict[str, str]:
@@ -164,9 +171,6 @@ def only(paths: Iterable[Path], what: str) -> Path:
 
 def in_parallel(tasks: Sequence[Callable[[], T]]) -> list[T]:
     """Run tasks in order, one to a processor."""
-    pool = ThreadPoolExecutor(CORES)
-    try:
-        futures = [pool.submit(task) for task in tasks]
-        return [future.result() for future in futures]
-    finally:
-        pool.shutdown(cancel_futures=True)
+    # Unlike an executor's, these threads do not delay an exit.
+    with ThreadPool(CORES) as pool:
+        return pool.map(lambda task: task(), tasks, chunksize=1)

@@ -8,7 +8,7 @@ import unittest
 from dataclasses import dataclass
 from pathlib import Path
 
-from mddivm.util import Arg, VM_DIR
+from mddivm.util import Arg, DEPENDENT, VM_DIR
 
 MDDI_VM = VM_DIR / "mddi-vm"
 HEADER = "/dts-v1/;\n/plugin/;\n"
@@ -46,8 +46,8 @@ class VmTest(unittest.TestCase):
 
     @classmethod
     def vm(cls, *args: Arg, stdin: bytes = b"") -> Run:
-        child = subprocess.run([MDDI_VM, *args], input=stdin, cwd=cls.scratch,
-                               capture_output=True)
+        child = subprocess.run([*DEPENDENT, MDDI_VM, *args], input=stdin,
+                               cwd=cls.scratch, capture_output=True)
         stderr = re.sub(r"(?m)^mddi-vm: waiting for another run.*\n", "",
                         child.stderr.decode(errors="replace"))
         return Run(child.returncode, child.stdout, stderr)

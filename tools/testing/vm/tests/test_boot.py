@@ -7,6 +7,8 @@ from mddivm.util import Arg
 
 from .common import VmTest
 
+# What the module loader, the driver core and fbdev say about any driver
+FROM_THE_CORE = "taint|probe with driver|Cannot find any crtc or sizes"
 REPORT = """
     cat /sys/bus/mddi/devices/*/state /sys/class/drm/card*-*/status 2>/dev/null
     echo @@
@@ -20,9 +22,8 @@ class NoPicture(VmTest):
         run = self.vm(*args, "--", "sh", "-c", REPORT)
         self.assertEqual((run.status, run.stderr), (0, ""))
         states, _, log = run.stdout.decode().partition("@@")
-        # The driver core adds a line of its own to a failed probe.
         ours = [message for message in re.findall(r"\] (\S*mddi\S* .*)", log)
-                if not re.search("taint|probe with driver", message)]
+                if not re.search(FROM_THE_CORE, message)]
         self.assertEqual(len(ours), 1, ours)
         self.assertRegex(ours[0], line)
         return states.split()
