@@ -17,6 +17,8 @@ PYTHON = ["/usr/bin/python3", "-s", "-m"]
 MODEL_DIR = "tools/testing/qemu/"
 KERNEL_STYLE = (rf"^(?!{MODEL_DIR})"
                 r".*(\.([ch]|dts[io]?|yaml)|\b(Kconfig|Kbuild|Makefile))$")
+# User-space tests cannot rename what libdrm and <inttypes.h> define.
+FOREIGN_NAME = r"(?m)^tools/.*:CAMELCASE: .*<(drm[A-Z]|PRI|SCN)\w*>\n"
 
 
 @functools.cache
@@ -39,9 +41,11 @@ def _files(pattern: str) -> list[str]:
 
 
 def _checkpatch() -> str:
-    return complaints([kernel.source() / "scripts/checkpatch.pl", "--no-tree",
-                       "--strict", "--terse", "--no-summary", "--show-types",
-                       "--file", *_files(KERNEL_STYLE)])
+    result = util.attempt(
+        [kernel.source() / "scripts/checkpatch.pl", "--no-tree", "--strict",
+         "--terse", "--no-summary", "--show-types", "--file",
+         *_files(KERNEL_STYLE)], TOP)
+    return re.sub(FOREIGN_NAME, "", result.stdout) + result.stderr
 
 
 def _qemu_checkpatch() -> str:
