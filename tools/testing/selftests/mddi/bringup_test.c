@@ -77,7 +77,7 @@ static void expect_refusal(struct __test_metadata *_metadata, struct kms *kms)
 	client_set("attached=1");
 	wait_until(link_state_is("failed"));
 	expect_no_link(_metadata, kms);
-	EXPECT_EQ(1, kmsg_count(kmsg, LOG_INFO));
+	EXPECT_EQ(1, kmsg_count(kmsg, LOG_INFO, false));
 	EXPECT_EQ(0, fixture_since(mark, "video-packets"));
 	EXPECT_EQ(0, fixture_get("powered"));
 	close(kmsg);

@@ -77,7 +77,7 @@ TEST_F(lasting, fault_ends_in_bounded_time)
 	inject(variant->fault, variant->value);
 	kms_flip(kms, fb, NULL, 0, KMS_ASYNC);
 	kms_flip(kms, fb, NULL, 0, KMS_ASYNC);
-	wait_until(kmsg_count(kmsg, LOG_WARNING));
+	wait_until(kmsg_count(kmsg, LOG_WARNING, false));
 	close(kmsg);
 
 	client_unplug();

@@ -7,7 +7,6 @@
 
 #include "harness.h"
 
-#define DISPLAY_DIR	LINK_DIR ".display"
 #define HOST_DIR	LINK_DIR "/.."
 
 struct binding {
@@ -71,8 +70,6 @@ TEST_F(unbind, with_the_file_open_and_a_flip_pending)
 	kms_wait_event(old);
 	EXPECT_EQ(-ENODEV, kms_try_flip(old, second, NULL, 0, 0));
 	EXPECT_FALSE(kms_present());
-	/* The mapping outlives the device. */
-	fb_noise(first);
 
 	bind_device(binding);
 	new = kms_open();

@@ -10,6 +10,7 @@
 #define MDDI_SELFTESTS_HARNESS_H
 
 #include <inttypes.h>
+#include <signal.h>
 #include <syslog.h>
 
 #include "lib/client.h"
@@ -52,6 +53,12 @@ static void test_failed(void)
 	ASSERT_TRUE(false);
 }
 
+/* Even a crash must not leave a fault behind for the tests that follow. */
+static void test_crashed(int number)
+{
+	fail("%s", strsignal(number));
+}
+
 /* Returns NULL for a test that is skipped. */
 static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int needs)
 {
@@ -69,6 +76,11 @@ static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int ne
 	if ((needs & NEEDS_PM_TEST) && !file_exists("/sys/power/pm_test"))
 		SKIP(return NULL, "needs CONFIG_PM_DEBUG");
 
+	if (!file_exists(DISPLAY_DIR "/driver"))
+		fail("the link has no display driver");
+	signal(SIGBUS, test_crashed);
+	signal(SIGSEGV, test_crashed);
+
 	test.kmsg = kmsg_open();
 	if (fixture_present())
 		test.violations = fixture_get("violations");
@@ -84,7 +96,7 @@ static void test_end(struct __test_metadata *_metadata)
 	unsigned int complaints;
 
 	EXPECT_TRUE(run_deferred());
-	complaints = kmsg_count(test.kmsg, LOG_WARNING);
+	complaints = kmsg_count(test.kmsg, LOG_WARNING, true);
 	if (!test.may_complain)
 		EXPECT_EQ(0, complaints);
 

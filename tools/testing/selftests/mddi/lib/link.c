@@ -83,7 +83,7 @@ int kmsg_open(void)
 	return fd;
 }
 
-unsigned int kmsg_count(int fd, int level)
+unsigned int kmsg_count(int fd, int level, bool print)
 {
 	unsigned int count = 0;
 	char record[2048];
@@ -102,7 +102,8 @@ unsigned int kmsg_count(int fd, int level)
 		if (!message || LOG_FAC(priority) || LOG_PRI(priority) > level ||
 		    (!strstr(message, "mddi") && !strstr(message, "drm")))
 			continue;
-		fprintf(stderr, "# kernel: %s\n", message + 1);
+		if (print)
+			fprintf(stderr, "# kernel: %s\n", message + 1);
 		count++;
 	}
 	return count;

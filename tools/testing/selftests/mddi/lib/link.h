@@ -6,6 +6,7 @@
 #include "util.h"
 
 #define LINK_DIR	"/sys/bus/mddi/devices/mddi0"
+#define DISPLAY_DIR	LINK_DIR ".display"
 #define LINK_COUNTERS	"/sys/kernel/debug/mddi/mddi0/counters"
 
 /* Returns 0 or a negative errno. */
@@ -20,10 +21,10 @@ void link_wait_asleep(void);
 
 /*
  * The lines about MDDI or DRM that the kernel logged at @level (from syslog.h)
- * or worse since the last call. They are printed too.
+ * or worse since the last call.
  */
 int kmsg_open(void);
-unsigned int kmsg_count(int fd, int level);
+unsigned int kmsg_count(int fd, int level, bool print);
 
 /* Whether DRM sent a hotplug event since the last call. */
 int uevent_open(void);
