@@ -152,7 +152,10 @@ const char *fixture(const char *format, ...)
 
 uint64_t value(const char *name)
 {
-    return strtoull(fixture("get %s", name), NULL, 10);
+    uint64_t number;
+
+    EQUAL(sscanf(fixture("get %s", name), "%" SCNu64, &number), 1);
+    return number;
 }
 
 uint32_t pixel(unsigned x, unsigned y)

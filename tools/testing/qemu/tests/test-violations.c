@@ -315,7 +315,7 @@ TEST(violation_pll_range)
         put_reg(UPDATE, 1);
         pass_ns(20000);
         EQUAL(get_reg(PHY_STATUS), cases[i].locks);
-        BLAMED(cases[i].locks ? "" : "pll-range");
+        BLAMED(!cases[i].locks ? "pll-range" : "");
     }
 }
 
