@@ -6,7 +6,7 @@ PKG_CONFIG ?= pkg-config
 DRM_CFLAGS ?= $(shell $(PKG_CONFIG) --cflags libdrm)
 DRM_LIBS ?= $(shell $(PKG_CONFIG) --libs libdrm)
 
-CFLAGS += -std=gnu11 -O2 -g -Wall -I$(selfdir) -I$(top_srcdir)/tools/include $(DRM_CFLAGS)
+CFLAGS += -std=gnu11 -O2 -Wall -I$(selfdir) -I$(top_srcdir)/tools/include $(DRM_CFLAGS)
 LDLIBS += $(DRM_LIBS)
 
 TEST_GEN_PROGS := $(basename $(sort $(wildcard *_test.c)))

@@ -136,7 +136,7 @@ static void load_by_alias(const char *pattern)
 		char alias[256] = "";
 
 		file_try_read(found.gl_pathv[i], alias, sizeof(alias));
-		if (strstr(alias, "mddi"))
+		if (strstr(alias, ",mddi") || strstr(alias, "mddi:"))
 			run_program((const char *[]){ "modprobe", alias, NULL });
 	}
 	globfree(&found);

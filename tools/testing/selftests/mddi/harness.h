@@ -108,18 +108,18 @@ static void test_end(struct __test_metadata *_metadata)
 }
 
 /* Declares a kselftest fixture whose self->kms is the open device. The end takes a ";". */
-#define MDDI_FIXTURE(name, needs)					\
-	FIXTURE(name) { struct kms *kms; };				\
-	FIXTURE_TEARDOWN(name) { test_end(_metadata); }			\
-	FIXTURE_SETUP(name) { self->kms = test_begin(_metadata, needs); } \
+#define MDDI_FIXTURE(type, needs)					\
+	FIXTURE(type) { struct kms *kms; };				\
+	FIXTURE_TEARDOWN(type) { test_end(_metadata); }			\
+	FIXTURE_SETUP(type) { self->kms = test_begin(_metadata, needs); } \
 	struct kms
 
 /* The same, for a fixture whose tests run once with each framebuffer format. */
-#define MDDI_FORMAT_FIXTURE(name)					\
-	MDDI_FIXTURE(name, NEEDS_MODEL);				\
-	FIXTURE_VARIANT(name) { u32 format; };				\
-	FIXTURE_VARIANT_ADD(name, xrgb8888) { XRGB8888 };		\
-	FIXTURE_VARIANT_ADD(name, rgb565) { RGB565 };			\
+#define MDDI_FORMAT_FIXTURE(type)					\
+	MDDI_FIXTURE(type, NEEDS_MODEL);				\
+	FIXTURE_VARIANT(type) { u32 format; };				\
+	FIXTURE_VARIANT_ADD(type, xrgb8888) { XRGB8888 };		\
+	FIXTURE_VARIANT_ADD(type, rgb565) { RGB565 };			\
 	struct kms
 
 /* Sets the mode, and returns the framebuffer once the client shows it and the link sleeps. */

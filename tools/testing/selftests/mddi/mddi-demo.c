@@ -218,8 +218,9 @@ int main(int argc, char **argv)
 	/* Drawn aside, so that the client never shows half a card. */
 	picture = fb_snapshot(&fbdev->fb);
 	draw_card(picture, fbdev->visible_width, fbdev->visible_height);
-	if (pwrite(fbdev->fd, picture->memory, picture->size, 0) != picture->size)
-		fail("writing to fbdev: %m");
+	fb_copy(&fbdev->fb, picture);
+	if (fsync(fbdev->fd))
+		fail("flushing fbdev: %m");
 	if (fixture_present() && fbdev->visible_width == fixture_get("width") &&
 	    fbdev->visible_height == fixture_get("height"))
 		screen_wait(picture);

@@ -27,10 +27,7 @@ FIXTURE_VARIANT_ADD(damaged, type) { { { "forward", PACKET_VIDEO, 2, 1 } } };
 /* The client loses the packet boundaries, and so misses the poll as well. */
 FIXTURE_VARIANT_ADD(damaged, length) { { { "forward", PACKET_VIDEO, 1, 1 } } };
 FIXTURE_VARIANT_ADD(damaged, header) { { { "forward", PACKET_HEADER, 3, 1 } } };
-FIXTURE_VARIANT_ADD(damaged, pixels_and_poll) {
-	{ PIXEL_DATA(1), { "forward", PACKET_ENCAPSULATION, 4, 1 } }
-};
-
+FIXTURE_VARIANT_ADD(damaged, poll) { { { "forward", PACKET_ENCAPSULATION, 4, 1 } } };
 FIXTURE_VARIANT_ADD(damaged, pixels_and_status) {
 	{ PIXEL_DATA(1), { "reverse", PACKET_STATUS, 6, 1 } }
 };

@@ -78,6 +78,16 @@ static void find_objects(struct kms *kms)
 	drmModeFreeResources(resources);
 }
 
+/* The device node appears a moment before the connector can be looked up. */
+static bool connector_is_registered(struct kms *kms)
+{
+	drmModeConnector *connector = drmModeGetConnectorCurrent(kms->fd, kms->connector);
+	bool found = connector;
+
+	drmModeFreeConnector(connector);
+	return found;
+}
+
 struct kms *kms_open(void)
 {
 	struct kms *kms = zalloc(sizeof(*kms));
@@ -89,6 +99,7 @@ struct kms *kms_open(void)
 	if (drmSetClientCap(kms->fd, DRM_CLIENT_CAP_ATOMIC, 1))
 		fail("no atomic mode setting: %m");
 	find_objects(kms);
+	wait_until(connector_is_registered(kms));
 	return kms;
 }
 
