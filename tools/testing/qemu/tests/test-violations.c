@@ -315,7 +315,8 @@ TEST(violation_pll_range)
         put_reg(UPDATE, 1);
         pass_ns(20000);
         EQUAL(get_reg(PHY_STATUS), cases[i].locks);
-        BLAMED(!cases[i].locks ? "pll-range" : "");
+        EQUAL(value("violations"), !cases[i].locks);
+        CHECK(cases[i].locks || !strcmp(violations(), "pll-range"));
     }
 }
 

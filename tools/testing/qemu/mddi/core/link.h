@@ -78,7 +78,7 @@ void mddi_link_send_part(MddiLink *link, const uint8_t *packet, size_t size);
 uint64_t mddi_link_send_fillers(MddiLink *link, uint64_t start_ps,
                                 uint64_t count);
 
-/* Returns the number of bytes that the host sampled into @window. */
+/* Returns how many bytes the host sampled. @window holds MDDI_MAX_SIZE. */
 size_t mddi_link_send_encapsulation(MddiLink *link, uint64_t start_ps,
                                     const uint8_t *packet, uint8_t *window);
 
