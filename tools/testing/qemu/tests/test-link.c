@@ -164,7 +164,8 @@ TEST(a_unique_word_in_pixels_gives_no_sync)
     memset(rig.ram + IMAGE_AT, 0, 64);
     memcpy(rig.ram + IMAGE_AT, "\x11\x00\xff\x00\x3b\x5a\x00", 7);
     execute(rectangle(0, 0, 16, 1));
-    EQUAL(value("client-sync"), 0);
+    /* A sync that it took would be lost again on the pixels that follow. */
+    TEXT(fixture("get client-sync sync-losses"), "0\n1\n");
 }
 
 TEST(a_wake_up_rescues_a_client_that_missed_the_shutdown)
