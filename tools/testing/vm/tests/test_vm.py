@@ -50,7 +50,8 @@ class Mistakes(VmTest):
         self.refused("'absent'", "--dtbo", "absent")
         self.refused("no directory.*absent", "--screenshot", "absent/a.png")
         self.refused("is a directory", "--capture", ".")
-        self.refused("both be /mnt/mddi-vm", *["--copy", MDDI_VM] * 2)
+        self.refused("both be /mnt/mddi-vm", "--copy", MDDI_VM,
+                     "--copy", MDDI_VM)
 
     def test_earlier_output_survives(self) -> None:
         old = self.scratch / "old.pcap"
