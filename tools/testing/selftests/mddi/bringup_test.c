@@ -14,6 +14,7 @@ enum {
 	CAP_RATE = 4,
 	CAP_WIDTH = 7,
 	CAP_HEIGHT = 9,
+	CAP_GREY_BITS = 11,
 	CAP_RGB_BITS = 15,
 	CAP_FRAME_RATE = 23,
 	CAP_BYTES = 36,
@@ -65,6 +66,18 @@ static void expect_no_link(struct __test_metadata *_metadata, struct kms *kms)
 {
 	wait_until(!kms_connected(kms));
 	expect_attributes(_metadata, -ENOLINK);
+}
+
+/* Unplugs for longer than a bounce: until the driver says, in one line, that nobody is there. */
+static void unplug_for_good(struct __test_metadata *_metadata)
+{
+	int kmsg = kmsg_open();
+	unsigned int lines;
+
+	client_unplug();
+	wait_until((lines = kmsg_count(kmsg, LOG_INFO, false)));
+	EXPECT_EQ(1, lines);
+	close(kmsg);
 }
 
 /* Plugs in the client that the test has spoilt. */
@@ -167,9 +180,8 @@ TEST_F(bringup, without_a_client)
 {
 	const char *mark;
 
-	client_unplug();
+	unplug_for_good(_metadata);
 	expect_no_link(_metadata, self->kms);
-	wait_until(!fixture_get("state"));
 
 	mark = fixture_mark();
 	sleep_ms(200);
@@ -179,7 +191,7 @@ TEST_F(bringup, without_a_client)
 
 TEST_F(bringup, refuses_a_mute_client_until_it_is_replugged)
 {
-	client_unplug();
+	unplug_for_good(_metadata);
 	client_set("mute=1");
 	expect_refusal(_metadata, self->kms);
 
@@ -189,7 +201,7 @@ TEST_F(bringup, refuses_a_mute_client_until_it_is_replugged)
 
 TEST_F(bringup, refuses_a_client_without_a_common_version)
 {
-	client_unplug();
+	unplug_for_good(_metadata);
 	client_set("version=9 min-version=8");
 	expect_refusal(_metadata, self->kms);
 }
@@ -226,12 +238,12 @@ static void true_capability(u8 fields[CAP_LONG_BYTES])
 	       sizeof(log->packets[i].bytes) - PACKET_FIELDS);
 }
 
-static void unplug_and_forge(const u8 *fields, size_t count)
+static void unplug_and_forge(struct __test_metadata *_metadata, const u8 *fields, size_t count)
 {
 	char hex[2 * CAP_LONG_BYTES + 1];
 
 	to_hex(hex, fields, count);
-	client_unplug();
+	unplug_for_good(_metadata);
 	fixture("capability %s", count ? hex : "-");
 }
 
@@ -241,9 +253,31 @@ TEST_F(bringup, accepts_a_longer_capability)
 
 	true_capability(fields);
 	memset(fields + CAP_BYTES, 0xff, CAP_LONG_BYTES - CAP_BYTES);
-	unplug_and_forge(fields, CAP_LONG_BYTES);
+	unplug_and_forge(_metadata, fields, CAP_LONG_BYTES);
 	client_plug();
 	show_noise(self->kms, XRGB8888);
+}
+
+TEST_F(bringup, gives_a_grey_client_a_link_and_no_display)
+{
+	u8 fields[CAP_LONG_BYTES];
+	const char *mark;
+	int kmsg;
+
+	true_capability(fields);
+	fields[CAP_GREY_BITS] = 8;
+	memset(fields + CAP_RGB_BITS, 0, 2);
+	unplug_and_forge(_metadata, fields, CAP_BYTES);
+
+	may_complain();
+	kmsg = kmsg_open();
+	mark = fixture_mark();
+	client_plug();
+	link_wait_asleep();
+	EXPECT_FALSE(kms_connected(self->kms));
+	EXPECT_EQ(1, kmsg_count(kmsg, LOG_WARNING, false));
+	EXPECT_EQ(0, fixture_since(mark, "video-packets"));
+	close(kmsg);
 }
 
 MDDI_FIXTURE(capability, NEEDS_MODEL);
@@ -273,7 +307,7 @@ TEST_F(capability, is_refused)
 	true_capability(fields);
 	fields[variant->offset] = variant->value;
 	fields[variant->offset + 1] = variant->value >> 8;
-	unplug_and_forge(fields, variant->bytes);
+	unplug_and_forge(_metadata, fields, variant->bytes);
 	expect_refusal(_metadata, self->kms);
 }
 

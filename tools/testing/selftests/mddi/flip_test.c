@@ -160,6 +160,23 @@ TEST_F(slow_link, damage_stays_with_its_buffer)
 	screen_expect(expected);
 }
 
+/* DRM waits 10 s for a flip, and then complains. This frame takes 25 s. */
+TEST_F(slow_link, flips_do_not_outlast_drms_patience)
+{
+	struct kms *kms = self->kms;
+	u32 width = 1024 * link_get("forward_pairs");
+	const char *mark;
+	struct fb *fb;
+
+	kms_set_active(kms, false);
+	client_replace("width=%u height=1024 max-rate-mbps=1", width);
+	wait_until(kms_connected(kms) && kms->width == width);
+	mark = fixture_mark();
+	fb = kms_start(kms, XRGB8888);
+	kms_flip(kms, fb, NULL, 0, KMS_ASYNC);
+	EXPECT_GT(fixture_since(mark, "pixels-drawn"), 0);
+}
+
 TEST_F(slow_link, file_closes_with_flips_pending)
 {
 	struct kms *kms = self->kms;

@@ -61,6 +61,28 @@ TEST_F(frame, pans)
 	}
 }
 
+TEST_F(frame, is_clipped_to_the_screen)
+{
+	struct kms *kms = self->kms;
+	struct fb *fb = kms_fb_with(kms, (struct fb){ variant->format, kms->width + 20,
+						      kms->height + 10 });
+	drmModeAtomicReq *request;
+
+	kms_modeset(kms, fb);
+	request = kms_request(kms, fb);
+	kms_add(kms, request, kms->plane, "SRC_W", fb->width << 16);
+	kms_add(kms, request, kms->plane, "SRC_H", fb->height << 16);
+	kms_add(kms, request, kms->plane, "CRTC_W", fb->width);
+	kms_add(kms, request, kms->plane, "CRTC_H", fb->height);
+	kms_add(kms, request, kms->plane, "CRTC_X", -13);
+	kms_add(kms, request, kms->plane, "CRTC_Y", -7);
+	ASSERT_EQ(0, kms_try_commit(kms, request, 0));
+
+	fb->src_x = 13;
+	fb->src_y = 7;
+	screen_expect(fb);
+}
+
 /* The client is small so that the buffers are. Each shows its far corner. */
 TEST_F(frame, largest_framebuffers)
 {
@@ -79,10 +101,12 @@ TEST_F(crtc, changes_format_in_a_flip)
 {
 	struct kms *kms = self->kms;
 	struct fb *deep = kms_start(kms, XRGB8888), *shallow = kms_fb(kms, RGB565);
+	/* Another depth changes every pixel on the client, whatever the clips say. */
+	struct drm_mode_rect clip = rect(0, 0, 1, 1);
 
-	kms_flip(kms, shallow, NULL, 0, KMS_ASYNC);
+	kms_flip(kms, shallow, &clip, 1, KMS_ASYNC);
 	screen_expect(shallow);
-	kms_flip(kms, deep, NULL, 0, KMS_ASYNC);
+	kms_flip(kms, deep, &clip, 1, KMS_ASYNC);
 	screen_expect(deep);
 }
 

@@ -28,10 +28,15 @@ struct screen {
 /* " NAME=VALUE" for each setting that has changed, as it first was. */
 static char original[1024];
 
+static bool link_has_stopped(void)
+{
+	return link_state_is("down") && !fixture_get("state");
+}
+
 void client_unplug(void)
 {
 	client_set("attached=0");
-	wait_until(link_state_is("down"));
+	wait_until(link_has_stopped());
 }
 
 void client_plug(void)
@@ -43,7 +48,7 @@ void client_plug(void)
 static void restore_client(void *unused)
 {
 	fixture("set attached=0");
-	wait_until(link_state_is("down"));
+	wait_until(link_has_stopped());
 	fixture("capability default");
 	fixture("set%s", original);
 	fixture("set attached=1");
