@@ -165,7 +165,8 @@ static void mddi_link_do_jobs(struct mddi_link *link, unsigned long jobs)
 	}
 
 	if (!mddi_link_is_up(link)) {
-		if (jobs & BIT(MDDI_JOB_START)) {
+		/* A later edge of the detect line may have put the start off. */
+		if (jobs & BIT(MDDI_JOB_START) && !delayed_work_pending(&link->start_work)) {
 			link->restarts = 0;
 			mddi_link_start(link);
 		}
@@ -290,7 +291,7 @@ static int mddi_link_resume(struct device *dev)
 
 	link->halted = false;
 	mddi_link_set_state(link, MDDI_STATE_STARTING);
-	mddi_link_schedule(link, MDDI_JOB_START);
+	mddi_link_start_after(link, 0);
 
 	return 0;
 }
