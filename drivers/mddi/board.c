@@ -50,13 +50,13 @@ int mddi_board_read(struct mddi_host *host, struct mddi_board *board)
 	struct device *dev = host->dev;
 	int ret;
 
-	board->pairs = 1;
-	ret = mddi_board_number(dev, "data-pairs", 1, host->max_pairs, &board->pairs);
+	host->wired_pairs = 1;
+	ret = mddi_board_number(dev, "data-pairs", 1, host->max_pairs, &host->wired_pairs);
 	if (ret)
 		return ret;
-	if (!is_power_of_2(board->pairs))
+	if (!is_power_of_2(host->wired_pairs))
 		return dev_err_probe(dev, -EINVAL, "data-pairs is %u, but must be 1, 2, 4 or 8\n",
-				     board->pairs);
+				     host->wired_pairs);
 
 	ret = mddi_board_rate(host, "max-pair-rate-bps", host->max_rate_kbps,
 			      &board->max_rate_kbps);
@@ -73,6 +73,15 @@ int mddi_board_read(struct mddi_host *host, struct mddi_board *board)
 				&board->power_delay_ms);
 	if (ret)
 		return ret;
+
+	ret = mddi_board_number(dev, "subframe-rate-hz", MDDI_MIN_SUBFRAME_RATE,
+				MDDI_MAX_SUBFRAME_RATE, &board->subframe_rate);
+	if (ret)
+		return ret;
+
+	board->fast_reverse = device_property_read_bool(dev, "fast-reverse-timing");
+	board->non_removable = device_property_read_bool(dev, "non-removable");
+	host->timed_wake = device_property_read_bool(dev, "timed-wake-up");
 
 	board->supply = devm_regulator_get(dev, "client");
 	if (IS_ERR(board->supply))

@@ -27,13 +27,29 @@ enum mddi_state {
 	MDDI_STATE_FAILED,
 };
 
-/* Bit numbers of the work that a link's worker has been asked to do */
+/* Bit numbers of the work that a link's worker has been asked to do, in its order */
 enum mddi_job {
-	MDDI_JOB_UNPLUG,
-	MDDI_JOB_START,
-	MDDI_JOB_RESTART,
-	MDDI_JOB_READ_CAPS,
-	MDDI_JOB_POLL,
+	MDDI_JOB_UNPLUG,	/* the detect line has moved */
+	MDDI_JOB_START,		/* look for a client */
+	MDDI_JOB_HOST_FAULT,	/* the host needs a reset */
+	MDDI_JOB_RECOVER,	/* climb the ladder of recover.c */
+	MDDI_JOB_BAD_DATA,	/* tell the client that the host sent rubbish */
+	MDDI_JOB_READ_CAPS,	/* the client reports a change */
+	MDDI_JOB_RETUNE,	/* the user wants another rate, type or timing */
+	MDDI_JOB_REFRAME,	/* the user wants another sub-frame rate */
+	MDDI_JOB_CLIMB,		/* see whether the cable has improved */
+	MDDI_JOB_SERVE,		/* the client has woken the link */
+	MDDI_NUM_JOBS,
+};
+
+/* The recovery ladder */
+enum mddi_step {
+	MDDI_STEP_REPAINT,
+	MDDI_STEP_MEASURE,
+	MDDI_STEP_RESYNC,
+	MDDI_STEP_SLOW_DOWN,
+	MDDI_STEP_POWER_CYCLE,
+	MDDI_STEP_GIVE_UP,
 };
 
 enum mddi_counter {
@@ -44,65 +60,156 @@ enum mddi_counter {
 	MDDI_COUNT_WINDOWS_UNUSED,
 	MDDI_COUNT_STATUS_LOST,
 	MDDI_COUNT_CLIENT_CRC_ERRORS,
+	MDDI_COUNT_CLIENT_ERROR_CODES,
 	MDDI_COUNT_REQUESTS,
 	MDDI_COUNT_DAMAGED_REQUESTS,
 	MDDI_COUNT_HOST_ERRORS,
 	MDDI_COUNT_HOST_WAKEUPS,
 	MDDI_COUNT_CLIENT_WAKEUPS,
 	MDDI_COUNT_HIBERNATIONS,
+	MDDI_COUNT_HANDOFFS,
+	MDDI_COUNT_HANDOFFS_REFUSED,
+	MDDI_COUNT_HANDOFFS_UNANSWERED,
+	MDDI_COUNT_CALIBRATIONS,
+	MDDI_COUNT_REMEASURES,
+	MDDI_COUNT_RESYNCS,
+	MDDI_COUNT_SLOWDOWNS,
 	MDDI_COUNT_POWER_CYCLES,
+	MDDI_COUNT_FAILURES,
+	MDDI_COUNT_CLIMBS,
 	MDDI_NUM_COUNTERS,
 };
 
+/* Every client can follow this rate. */
+#define MDDI_START_KBPS		1000
+
+/* Attempts at each exchange, since the cable may damage any one */
+#define MDDI_EXCHANGE_TRIES	4
+
+/* A change of framing waits for the end of a sub-frame, so keep that short. */
+#define MDDI_MIN_SUBFRAME_RATE	10
+
+/* The period of mddi_queue_tick() */
+#define MDDI_TICK_MS		100
+
+/* Messages for the ends of sub-frames that the host has in advance */
+#define MDDI_URGENT_SLOTS	4
+
 /**
  * struct mddi_board - what the firmware says about a link
- * @pairs: data pairs that the board wires
  * @max_rate_kbps: ceiling for the forward rate on each pair
  * @max_reverse_kbps: ceiling for the reverse rate on each pair
  * @power_delay_ms: time that the client needs after its supply comes on
+ * @subframe_rate: sub-frames in a second, or 0 to leave that to the client
+ * @fast_reverse: use fast reverse timing
+ * @non_removable: the client is built in
  * @supply: the client's supply
  * @detect: high while a client is plugged in; optional
  */
 struct mddi_board {
-	unsigned int pairs;
 	unsigned int max_rate_kbps;
 	unsigned int max_reverse_kbps;
 	unsigned int power_delay_ms;
+	unsigned int subframe_rate;
+	bool fast_reverse;
+	bool non_removable;
 	struct regulator *supply;
 	struct gpio_desc *detect;
+};
+
+/**
+ * struct mddi_limits - ceilings for a link
+ * @rate_kbps: forward rate on each pair
+ * @type: data pairs
+ */
+struct mddi_limits {
+	unsigned int rate_kbps;
+	struct mddi_type type;
+};
+
+/**
+ * struct mddi_wish - what the board, and then the user, asks of a link
+ * @limits: the ceilings
+ * @fast_reverse: 1 to use fast reverse timing
+ * @subframe_rate: sub-frames in a second, or 0 to leave that to the client
+ */
+struct mddi_wish {
+	struct mddi_limits limits;
+	unsigned int fast_reverse;
+	unsigned int subframe_rate;
+};
+
+/**
+ * struct mddi_measurement - a round-trip measurement, and how it was made
+ * @result: what the host counted
+ * @rate_kbps: the rate on each pair
+ * @pairs: the reverse pairs in use
+ */
+struct mddi_measurement {
+	struct mddi_round_trip result;
+	unsigned int rate_kbps;
+	unsigned int pairs;
+};
+
+/**
+ * struct mddi_recovery - where a link stands on the recovery ladder
+ * @limits: the ceilings that errors have forced on it
+ * @noise: rises with each message that is not confirmed, and falls with the others
+ * @silences: reverse windows in a row with no status
+ * @proven: a message was confirmed since the last recovery
+ * @last_step: the highest step taken since the link was last calm
+ * @next_step: where MDDI_JOB_RECOVER starts
+ * @climb_delay_ms: the wait before the next attempt to raise @limits
+ * @last_climb: when the last one was, in jiffies
+ */
+struct mddi_recovery {
+	struct mddi_limits limits;
+	unsigned int noise;
+	unsigned int silences;
+	bool proven;
+	enum mddi_step last_step;
+	enum mddi_step next_step;
+	unsigned int climb_delay_ms;
+	unsigned long last_climb;
 };
 
 /**
  * struct mddi_answer - what a client said in one reverse window
  * @has_status: @status is valid
  * @has_caps: @caps is valid
+ * @has_ack: @ack is valid
  * @has_other: the window held more than a status packet and fillers
  * @malformed: it held a packet of an impossible length
  * @status: its status
  * @caps: its capabilities, not yet checked
+ * @ack: its answer to a handoff request
+ * @code: an error code that two packets in a row have carried, or 0
  */
 struct mddi_answer {
 	bool has_status;
 	bool has_caps;
+	bool has_ack;
 	bool has_other;
 	bool malformed;
 	struct mddi_status status;
 	struct mddi_caps caps;
+	struct mddi_handoff ack;
+	u16 code;
 };
 
 /**
  * struct mddi_slot - a message that the host has, and what belongs to it
+ * @node: in the link's free or bulk slots; in neither while urgent
  * @msg: the message
  * @window: its reverse window
  * @req: the request that it carries, or NULL for a bare poll
- * @bytes: the size of the request's pixels
  * @granted: reverse bytes in @window for the client's own use
  */
 struct mddi_slot {
+	struct list_head node;
 	struct mddi_message msg;
 	struct mddi_window window;
 	struct mddi_request *req;
-	unsigned int bytes;
 	unsigned int granted;
 };
 
@@ -115,9 +222,10 @@ struct mddi_slot {
  * @display: the display function, which exists with or without a client
  * @notifier: the function drivers' notifiers
  * @debugfs: the link's directory
- * @wq: runs @work, @start_work and @tick_work, one at a time
+ * @wq: runs the four works, one at a time
  * @work: the worker
  * @start_work: asks for MDDI_JOB_START after a delay
+ * @climb_work: asks for MDDI_JOB_CLIMB after a delay
  * @tick_work: watches the host and polls the client while the link is active
  * @jobs: bits of &enum mddi_job; atomic
  * @done_wait: woken when the host finishes a message
@@ -125,24 +233,39 @@ struct mddi_slot {
  * @queue_lock: guards the members from here to @lock
  * @accepting: mddi_submit() takes requests
  * @pending: requests that have no slot yet
+ * @done: messages that the host has finished, in their order on the wire
  * @info: the copy for function drivers; written under both locks
  * @lock: guards the members below, and all calls to the host
  * @state: the state; may be read without the lock
- * @halted: the system sleeps or the link is going away, so nothing may start
+ * @halted: the system sleeps or the link is going away, so jobs must wait; may
+ *	be read without the lock
  * @powered: the client and the host are on
+ * @host_failed: the host must be reset before its next use
+ * @picture_lost: the client may have lost its frame memory
+ * @caps_flag_stuck: the client reports a change whatever the host does
+ * @complained: the present outage is in the log
+ * @retry_delay_ms: the wait before the next attempt to revive a failed link
  * @caps: the client's capabilities
- * @params: how the link runs
- * @slots: ring of messages that the host has
- * @first_slot: the oldest of them
- * @used_slots: how many there are
- * @idle_ticks: ticks since a slot was last filled or freed
+ * @wish: what is asked of the link
+ * @params: how it runs
+ * @framing: how it is framed
+ * @round_trip: the last measurement
+ * @recovery: its health
+ * @slots: room for the messages that the host has
+ * @free_slots: those not in use
+ * @bulk_slots: those in use and not urgent, oldest first
+ * @urgent_slots: how many are urgent
+ * @subframes_left: sub-frames until the next media frame
+ * @idle_ticks: ticks since a bulk slot was last filled or freed
  * @request_limit: see mddi_request_limit(); may be read without the lock
+ * @known_errors: the client's error count when it was last read
+ * @doubts: errors and lost statuses that no request has yet been blamed for
  * @wanted_bytes: reverse bytes that the client asked for and has not been given
  * @unused_windows: windows in a row that the client asked for and left empty
- * @strikes: messages in a row that were not confirmed
- * @restarts: restarts since a request was last confirmed
+ * @last_code: the error code in the last reverse packet, or 0
  * @counters: statistics
- * @error: why the last attempt to bring the link up failed
+ * @error: why the last attempt to get the link going failed
+ * @error_text: the same in words
  */
 struct mddi_link {
 	struct device dev;
@@ -156,6 +279,7 @@ struct mddi_link {
 	struct workqueue_struct *wq;
 	struct work_struct work;
 	struct delayed_work start_work;
+	struct delayed_work climb_work;
 	struct delayed_work tick_work;
 	unsigned long jobs;
 	wait_queue_head_t done_wait;
@@ -164,25 +288,43 @@ struct mddi_link {
 	spinlock_t queue_lock;	/* see above */
 	bool accepting;
 	struct list_head pending;
+	struct list_head done;
 	struct mddi_info info;
 
 	struct mutex lock;	/* see above */
 	enum mddi_state state;
 	bool halted;
 	bool powered;
+	bool host_failed;
+	bool picture_lost;
+	bool caps_flag_stuck;
+	bool complained;
+	unsigned int retry_delay_ms;
+
 	struct mddi_caps caps;
+	struct mddi_wish wish;
 	struct mddi_params params;
+	struct mddi_framing framing;
+	struct mddi_measurement round_trip;
+	struct mddi_recovery recovery;
+
 	struct mddi_slot slots[MDDI_MAX_MESSAGES];
-	unsigned int first_slot;
-	unsigned int used_slots;
+	struct list_head free_slots;
+	struct list_head bulk_slots;
+	unsigned int urgent_slots;
+	unsigned int subframes_left;
 	unsigned int idle_ticks;
+
 	unsigned int request_limit;
+	unsigned int known_errors;
+	unsigned int doubts;
 	unsigned int wanted_bytes;
 	unsigned int unused_windows;
-	unsigned int strikes;
-	unsigned int restarts;
+	u16 last_code;
+
 	u64 counters[MDDI_NUM_COUNTERS];
-	char error[128];
+	int error;
+	char error_text[128];
 };
 
 #define to_mddi_link(d)	container_of(d, struct mddi_link, dev)
@@ -192,46 +334,95 @@ static inline bool mddi_link_is_up(const struct mddi_link *link)
 	return link->state == MDDI_STATE_ACTIVE || link->state == MDDI_STATE_HIBERNATING;
 }
 
+static inline bool mddi_link_is_periodic(const struct mddi_link *link)
+{
+	return link->framing.subframe_bytes;
+}
+
 /* board.c */
 int mddi_board_read(struct mddi_host *host, struct mddi_board *board);
-
-/* bringup.c */
-int mddi_bring_up(struct mddi_link *link);
-int mddi_read_caps(struct mddi_link *link);
-void mddi_power_off(struct mddi_link *link);
 
 /* bus.c */
 extern const struct bus_type mddi_bus_type;
 struct mddi_device *mddi_device_add(struct mddi_link *link, const char *function);
 
+/* confirm.c */
+void mddi_set_request_limit(struct mddi_link *link, unsigned int bytes);
+int mddi_confirm(struct mddi_link *link, const struct mddi_slot *slot);
+
+/* contact.c */
+__printf(3, 4) int mddi_error(struct mddi_link *link, int err, const char *fmt, ...);
+int mddi_host_error(struct mddi_link *link, int err, const char *what);
+int mddi_ask(struct mddi_link *link, const struct mddi_message *first, u8 flags,
+	     unsigned int extra_bytes, struct mddi_answer *answer);
+int mddi_read_caps(struct mddi_link *link);
+void mddi_wait_out_derailment(struct mddi_link *link);
+int mddi_contact(struct mddi_link *link);
+int mddi_recontact(struct mddi_link *link);
+void mddi_power_off(struct mddi_link *link);
+
 /* debugfs.c */
 void mddi_debugfs_init(void);
 void mddi_debugfs_exit(void);
 void mddi_debugfs_add(struct mddi_link *link);
+void mddi_coredump(struct mddi_link *link);
+
+/* framing.c */
+unsigned int mddi_subframe_rate(const struct mddi_link *link);
+void mddi_framing_fill(struct mddi_link *link, bool long_fillers);
+int mddi_framing_start(struct mddi_link *link);
+int mddi_framing_stop(struct mddi_link *link);
+bool mddi_framing_ends_media_frame(struct mddi_link *link);
 
 /* link.c */
-extern const struct dev_pm_ops mddi_link_pm_ops;
+const char *mddi_state_name(enum mddi_state state);
+void mddi_link_set_state(struct mddi_link *link, enum mddi_state state);
+void mddi_link_stop(struct mddi_link *link, enum mddi_state state);
+bool mddi_link_is_plugged(struct mddi_link *link);
 void mddi_link_init_work(struct mddi_link *link);
 void mddi_link_schedule(struct mddi_link *link, enum mddi_job job);
 void mddi_link_start_after(struct mddi_link *link, unsigned int delay_ms);
 void mddi_link_settle(struct mddi_link *link);
+
+/* negotiate.c */
+unsigned int mddi_wished_rate(const struct mddi_link *link);
+int mddi_set_rate(struct mddi_link *link, unsigned int rate_kbps);
+int mddi_set_round_trip(struct mddi_link *link, unsigned int rtd_clocks);
+int mddi_narrow_reverse_blindly(struct mddi_link *link);
+int mddi_negotiate(struct mddi_link *link);
+
+/* pm.c */
+extern const struct dev_pm_ops mddi_link_pm_ops;
 void mddi_link_halt(struct mddi_link *link);
-void mddi_link_report(struct mddi_link *link, const struct mddi_slot *slot, int status);
-const char *mddi_state_name(enum mddi_state state);
 
 /* queue.c */
+unsigned int mddi_video_bytes(const struct mddi_video *video);
 void mddi_queue_open(struct mddi_link *link);
 void mddi_queue_close(struct mddi_link *link);
 void mddi_queue_feed(struct mddi_link *link);
 void mddi_queue_poll(struct mddi_link *link);
 void mddi_queue_reap(struct mddi_link *link);
 int mddi_queue_drain(struct mddi_link *link);
+int mddi_queue_flush(struct mddi_link *link);
 void mddi_queue_tick(struct mddi_link *link);
 int mddi_transfer(struct mddi_link *link, struct mddi_message *msg);
+
+/* recover.c */
+const char *mddi_step_name(enum mddi_step step);
+void mddi_recovery_reset(struct mddi_link *link);
+void mddi_recovery_calm(struct mddi_link *link);
+void mddi_recovery_request(struct mddi_link *link, enum mddi_step step);
+void mddi_recovery_note(struct mddi_link *link, bool confirmed, bool silent, unsigned int bytes);
+void mddi_recovery_plan_climb(struct mddi_link *link);
+int mddi_bring_up(struct mddi_link *link);
+int mddi_retune(struct mddi_link *link);
+int mddi_recover(struct mddi_link *link);
+int mddi_climb(struct mddi_link *link);
 
 /* reverse.c */
 void mddi_window_prepare(struct mddi_link *link, struct mddi_window *window, u8 flags,
 			 unsigned int extra_bytes);
+unsigned int mddi_window_overhead(const struct mddi_link *link);
 unsigned int mddi_window_grant(struct mddi_link *link);
 void mddi_window_parse(struct mddi_link *link, const struct mddi_window *window,
 		       struct mddi_answer *answer);
@@ -240,8 +431,5 @@ void mddi_window_account(struct mddi_link *link, unsigned int granted,
 
 /* sysfs.c */
 extern const struct attribute_group *mddi_link_groups[];
-
-/* The period of mddi_queue_tick() */
-#define MDDI_TICK_MS		100
 
 #endif

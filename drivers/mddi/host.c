@@ -63,6 +63,8 @@ static int mddi_link_alloc_parts(struct mddi_link *link)
 		link->slots[i].window.buf = kmalloc(MDDI_MAX_WINDOW_BYTES, GFP_KERNEL);
 		if (!link->slots[i].window.buf)
 			return -ENOMEM;
+
+		list_add(&link->slots[i].node, &link->free_slots);
 	}
 
 	return 0;
@@ -89,6 +91,9 @@ static struct mddi_link *mddi_link_alloc(struct mddi_host *host)
 	init_waitqueue_head(&link->done_wait);
 	spin_lock_init(&link->queue_lock);
 	INIT_LIST_HEAD(&link->pending);
+	INIT_LIST_HEAD(&link->done);
+	INIT_LIST_HEAD(&link->free_slots);
+	INIT_LIST_HEAD(&link->bulk_slots);
 	mutex_init(&link->lock);
 	mddi_link_init_work(link);
 
@@ -124,6 +129,7 @@ static void mddi_link_del(void *data)
 	device_del(&link->dev);
 
 	cancel_delayed_work_sync(&link->start_work);
+	cancel_delayed_work_sync(&link->climb_work);
 	cancel_delayed_work_sync(&link->tick_work);
 	drain_workqueue(link->wq);
 }
@@ -195,7 +201,7 @@ int devm_mddi_host_register(struct mddi_host *host)
 {
 	const struct mddi_codec *codec = mddi_codec_find(host->version);
 	struct device *dev = host->dev;
-	struct mddi_board board;
+	struct mddi_board board = {};
 	struct mddi_link *link;
 	int ret;
 
@@ -218,6 +224,11 @@ int devm_mddi_host_register(struct mddi_host *host)
 	link->codec = codec;
 	link->board = board;
 	link->info.video_overhead = mddi_packet_bytes(codec, MDDI_PACKET_VIDEO);
+	link->wish = (struct mddi_wish) {
+		.limits = { board.max_rate_kbps, { host->wired_pairs, host->wired_pairs } },
+		.fast_reverse = board.fast_reverse,
+		.subframe_rate = board.subframe_rate,
+	};
 	host->link = link;
 
 	ret = mddi_link_add(link);
@@ -249,8 +260,8 @@ void mddi_host_message_done(struct mddi_host *host, struct mddi_message *msg)
 {
 	struct mddi_link *link = host->link;
 
-	/* The results must be visible first; pairs with mddi_message_is_done(). */
-	smp_store_release(&msg->done, true);
+	scoped_guard(spinlock_irqsave, &link->queue_lock)
+		list_add_tail(&msg->node, &link->done);
 	wake_up(&link->done_wait);
 	queue_work(link->wq, &link->work);
 }
@@ -264,7 +275,10 @@ EXPORT_SYMBOL_GPL(mddi_host_message_done);
  */
 void mddi_host_wake_request(struct mddi_host *host)
 {
-	mddi_link_schedule(host->link, MDDI_JOB_POLL);
+	if (READ_ONCE(host->link->halted) && device_may_wakeup(host->dev))
+		pm_wakeup_hard_event(host->dev);
+
+	mddi_link_schedule(host->link, MDDI_JOB_SERVE);
 }
 EXPORT_SYMBOL_GPL(mddi_host_wake_request);
 
@@ -276,6 +290,6 @@ EXPORT_SYMBOL_GPL(mddi_host_wake_request);
  */
 void mddi_host_fault(struct mddi_host *host)
 {
-	mddi_link_schedule(host->link, MDDI_JOB_RESTART);
+	mddi_link_schedule(host->link, MDDI_JOB_HOST_FAULT);
 }
 EXPORT_SYMBOL_GPL(mddi_host_fault);

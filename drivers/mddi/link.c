@@ -3,25 +3,27 @@
  * The state machine of a link, and the worker that runs it.
  *
  *   DOWN --plug--> STARTING --> ACTIVE <--runtime PM--> HIBERNATING
- *                   |    ^--------' restart
- *                   v
- *                  FAILED
+ *                   |    ^-------' ^
+ *                   v  power cycle |
+ *                  FAILED --retry--'
  *
- * An unplug or system sleep leads from every state to DOWN.
+ * An unplug leads from every state to DOWN, and so does system sleep unless the
+ * client may wake the system.
  */
 
 #include <linux/gpio/consumer.h>
 #include <linux/pm_runtime.h>
 
 #include "core.h"
+#include "trace.h"
 
 #define MDDI_BRING_UP_TRIES	3
 
-/* Unconfirmed messages in a row that cause a restart */
-#define MDDI_MAX_STRIKES	32
+/* How often a board with no detect line looks whether its client has come or gone */
+#define MDDI_PLUG_POLL_MS	1000
 
-/* Restarts in a row that confirm no request before the core gives up */
-#define MDDI_MAX_RESTARTS	3
+#define MDDI_MIN_RETRY_MS	1000
+#define MDDI_MAX_RETRY_MS	8000
 
 const char *mddi_state_name(enum mddi_state state)
 {
@@ -36,149 +38,288 @@ const char *mddi_state_name(enum mddi_state state)
 	return names[state];
 }
 
-static void mddi_link_set_state(struct mddi_link *link, enum mddi_state state)
+void mddi_link_set_state(struct mddi_link *link, enum mddi_state state)
 {
 	lockdep_assert_held(&link->lock);
+
+	if (state != link->state)
+		trace_mddi_state(link, state);
 
 	WRITE_ONCE(link->state, state);
 	if (state == MDDI_STATE_ACTIVE)
 		queue_delayed_work(link->wq, &link->tick_work, msecs_to_jiffies(MDDI_TICK_MS));
 }
 
-static bool mddi_link_has_news(struct mddi_link *link, bool connected)
+static void mddi_link_notify(struct mddi_link *link, enum mddi_event event)
 {
-	return connected != link->info.connected ||
-	       (connected && memcmp(&link->info.caps, &link->caps, sizeof(link->caps)));
+	blocking_notifier_call_chain(&link->notifier, event, NULL);
 }
 
-/* Tells the function drivers of the client. */
-static void mddi_link_publish(struct mddi_link *link, bool connected)
+/* Tells the function drivers of the client, and returns whether that was news. */
+static bool mddi_link_publish(struct mddi_link *link, bool connected)
 {
-	if (!mddi_link_has_news(link, connected))
-		return;
+	bool failed = connected && link->state == MDDI_STATE_FAILED;
+	bool usable = connected && !failed;
 
-	if (connected)
+	if (connected == link->info.connected && failed == link->info.failed &&
+	    (!usable || !memcmp(&link->info.caps, &link->caps, sizeof(link->caps))))
+		return false;
+
+	if (usable)
 		dev_info(&link->dev, "%ux%u client at %u kbit/s\n", link->caps.width,
 			 link->caps.height, mddi_forward_kbps(&link->params));
 
 	scoped_guard(spinlock_irq, &link->queue_lock) {
 		link->info.connected = connected;
-		memcpy(&link->info.caps, &link->caps, sizeof(link->caps));
+		link->info.failed = failed;
+		if (usable)
+			memcpy(&link->info.caps, &link->caps, sizeof(link->caps));
 	}
-	blocking_notifier_call_chain(&link->notifier, MDDI_EVENT_CHANGED, NULL);
+	mddi_link_notify(link, MDDI_EVENT_CHANGED);
+
+	return true;
 }
 
-static void mddi_link_stop(struct mddi_link *link, enum mddi_state state)
+/* Powers the client down, and fails all requests. */
+void mddi_link_stop(struct mddi_link *link, enum mddi_state state)
 {
 	mddi_link_set_state(link, state);
 	mddi_power_off(link);
 	mddi_queue_close(link);
+
+	/* Whatever was asked of the old link is void. */
+	set_mask_bits(&link->jobs, GENMASK(MDDI_NUM_JOBS - 1, MDDI_JOB_HOST_FAULT), 0);
 }
 
-static void mddi_link_fail(struct mddi_link *link, const char *why)
-{
-	dev_err(&link->dev, "no link: %s\n", why);
-	mddi_link_stop(link, MDDI_STATE_FAILED);
-	mddi_link_publish(link, false);
-}
-
-static void mddi_link_ready(struct mddi_link *link)
-{
-	link->strikes = 0;
-	mddi_queue_open(link);
-	mddi_link_publish(link, true);
-	mddi_link_set_state(link, MDDI_STATE_ACTIVE);
-	blocking_notifier_call_chain(&link->notifier, MDDI_EVENT_READY, NULL);
-}
-
-static bool mddi_link_is_plugged(struct mddi_link *link)
+bool mddi_link_is_plugged(struct mddi_link *link)
 {
 	return !link->board.detect || gpiod_get_value_cansleep(link->board.detect) > 0;
 }
 
-static void mddi_link_start(struct mddi_link *link)
+static bool mddi_link_polls_plug(struct mddi_link *link)
 {
-	unsigned int tries;
+	return !link->board.detect && !link->board.non_removable;
+}
 
-	for (tries = 0; mddi_link_is_plugged(link); tries++) {
-		if (tries == MDDI_BRING_UP_TRIES) {
-			mddi_link_fail(link, link->error);
-			return;
-		}
+static void mddi_link_absent(struct mddi_link *link, const char *why)
+{
+	if (!link->complained)
+		dev_info(&link->dev, "no link: %s\n", why);
 
-		mddi_link_stop(link, MDDI_STATE_STARTING);
-		if (!mddi_bring_up(link)) {
-			mddi_link_ready(link);
-			return;
-		}
-	}
-
-	dev_info(&link->dev, "no link: no client is plugged in\n");
 	mddi_link_stop(link, MDDI_STATE_DOWN);
 	mddi_link_publish(link, false);
+	if (mddi_link_polls_plug(link))
+		mddi_link_start_after(link, MDDI_PLUG_POLL_MS);
 }
 
-static void mddi_link_restart(struct mddi_link *link)
+static void mddi_link_fail(struct mddi_link *link)
 {
-	if (++link->restarts > MDDI_MAX_RESTARTS) {
-		mddi_link_fail(link, "nothing gets through, even after a power cycle");
-		return;
+	if (link->state != MDDI_STATE_FAILED) {
+		dev_err(&link->dev, "no link: %s\n", link->error_text);
+		link->counters[MDDI_COUNT_FAILURES]++;
+		trace_mddi_recover(link, MDDI_STEP_GIVE_UP);
+		mddi_coredump(link);
 	}
 
-	link->counters[MDDI_COUNT_POWER_CYCLES]++;
-	mddi_link_start(link);
+	mddi_link_stop(link, MDDI_STATE_FAILED);
+
+	/* A client that once worked stays connected, unless it has become unusable. */
+	if (!mddi_link_publish(link, link->info.connected && link->error != -EPROTO))
+		mddi_link_notify(link, MDDI_EVENT_FAILED);
+
+	link->retry_delay_ms = clamp(2 * link->retry_delay_ms, MDDI_MIN_RETRY_MS,
+				     MDDI_MAX_RETRY_MS);
+	mddi_link_start_after(link, link->retry_delay_ms);
 }
 
-static void mddi_link_refresh_caps(struct mddi_link *link)
+static void mddi_link_give_up(struct mddi_link *link)
 {
-	unsigned int old_rate_kbps = link->caps.max_rate_kbps;
+	if (!mddi_link_is_plugged(link))
+		mddi_link_absent(link, "no client is plugged in");
+	else if (link->error == -ENODEV && mddi_link_polls_plug(link))
+		mddi_link_absent(link, link->error_text);
+	else
+		mddi_link_fail(link);
 
-	if (mddi_queue_drain(link) || mddi_read_caps(link) ||
-	    link->caps.max_rate_kbps != old_rate_kbps) {
-		mddi_link_restart(link);
-		return;
+	link->complained = true;
+}
+
+/* Lets traffic flow on a link that has just been set up. */
+static int mddi_link_run(struct mddi_link *link)
+{
+	int ret;
+
+	ret = mddi_framing_start(link);
+	if (ret)
+		return ret;
+
+	link->complained = false;
+	link->doubts = 0;
+	mddi_set_request_limit(link, link->request_limit);
+	mddi_queue_open(link);
+	mddi_link_set_state(link, MDDI_STATE_ACTIVE);
+
+	if (mddi_link_publish(link, true) || link->picture_lost)
+		mddi_link_notify(link, MDDI_EVENT_READY);
+	link->picture_lost = false;
+
+	mddi_recovery_plan_climb(link);
+	if (mddi_link_polls_plug(link))
+		mddi_link_start_after(link, MDDI_PLUG_POLL_MS);
+
+	return 0;
+}
+
+static void mddi_link_start(struct mddi_link *link)
+{
+	/* Attempts in the background leave the state as it is. */
+	enum mddi_state state = link->complained ? link->state : MDDI_STATE_STARTING;
+	unsigned int tries = link->complained ? 1 : MDDI_BRING_UP_TRIES;
+
+	while (tries-- && mddi_link_is_plugged(link)) {
+		mddi_link_stop(link, state);
+		mddi_recovery_reset(link);
+		if (!mddi_bring_up(link) && !mddi_link_run(link)) {
+			pm_runtime_mark_last_busy(&link->dev);
+			return;
+		}
 	}
+
+	mddi_link_give_up(link);
+}
+
+static void mddi_link_recover(struct mddi_link *link)
+{
+	if (mddi_recover(link) || mddi_link_run(link))
+		mddi_link_give_up(link);
+}
+
+/* Holds the traffic while @change runs. */
+static void mddi_link_change(struct mddi_link *link, int (*change)(struct mddi_link *link))
+{
+	if (mddi_queue_drain(link) || mddi_framing_stop(link) || change(link) ||
+	    mddi_link_run(link)) {
+		mddi_recovery_request(link, MDDI_STEP_RESYNC);
+		mddi_link_recover(link);
+	}
+}
+
+static int mddi_link_refresh_caps(struct mddi_link *link)
+{
+	struct mddi_caps old = link->caps;
+	struct mddi_answer answer;
+	int ret;
 
 	/* The statuses that were drained still spoke of this change. */
 	clear_bit(MDDI_JOB_READ_CAPS, &link->jobs);
-	if (mddi_link_has_news(link, true))
-		mddi_link_ready(link);
+	link->picture_lost = true;
+
+	ret = mddi_read_caps(link);
+	if (ret)
+		return ret;
+
+	if (link->caps.max_rate_kbps != old.max_rate_kbps ||
+	    link->caps.forward_pairs != old.forward_pairs ||
+	    link->caps.reverse_pairs != old.reverse_pairs)
+		return mddi_retune(link);
+
+	if (memcmp(&link->caps, &old, sizeof(old)))
+		return 0;
+
+	/* A client that always reports a change would be repainted for ever. */
+	ret = mddi_ask(link, NULL, 0, 0, &answer);
+	if (!ret && answer.has_status)
+		link->caps_flag_stuck = answer.status.caps_changed;
+
+	return ret;
 }
 
-/* Takes the outcome of a message: 0, or why it was not confirmed. */
-void mddi_link_report(struct mddi_link *link, const struct mddi_slot *slot, int status)
+/* A code counts when two packets in a row carry it: here a header and a window. */
+static int mddi_link_signal_bad_data(struct mddi_link *link)
 {
-	if (!status) {
-		link->strikes = 0;
-		if (slot->req)
-			link->restarts = 0;
-	} else if (++link->strikes == MDDI_MAX_STRIKES) {
-		mddi_link_schedule(link, MDDI_JOB_RESTART);
-	}
+	struct mddi_answer none;
+	int ret;
+
+	clear_bit(MDDI_JOB_BAD_DATA, &link->jobs);
+
+	link->host->ops->set_error_code(link->host, MDDI_CODE_HOST_BAD_DATA);
+	ret = mddi_ask(link, NULL, 0, 0, &none);
+	if (!ret)
+		link->host->ops->set_error_code(link->host, 0);
+
+	return ret;
 }
 
-static void mddi_link_do_jobs(struct mddi_link *link, unsigned long jobs)
+static void mddi_link_do_job(struct mddi_link *link, enum mddi_job job)
 {
-	if (jobs & BIT(MDDI_JOB_UNPLUG)) {
+	if (job == MDDI_JOB_UNPLUG) {
+		link->complained = false;
+		link->retry_delay_ms = 0;
 		mddi_link_stop(link, MDDI_STATE_DOWN);
 		mddi_link_publish(link, false);
+		return;
 	}
 
 	if (!mddi_link_is_up(link)) {
 		/* A later edge of the detect line may have put the start off. */
-		if (jobs & BIT(MDDI_JOB_START) && !delayed_work_pending(&link->start_work)) {
-			link->restarts = 0;
+		if (job == MDDI_JOB_START && !delayed_work_pending(&link->start_work))
 			mddi_link_start(link);
-		}
-	} else if (jobs & BIT(MDDI_JOB_RESTART)) {
-		mddi_link_restart(link);
-	} else if (jobs & BIT(MDDI_JOB_READ_CAPS)) {
-		mddi_link_refresh_caps(link);
-	} else if (jobs & BIT(MDDI_JOB_POLL)) {
+		return;
+	}
+
+	switch (job) {
+	case MDDI_JOB_START:
+		/* The client is known, so see whether it is still there. */
+		mddi_queue_poll(link);
+		if (mddi_link_polls_plug(link))
+			mddi_link_start_after(link, MDDI_PLUG_POLL_MS);
+		break;
+	case MDDI_JOB_HOST_FAULT:
+		mddi_host_error(link, -EIO, "go on");
+		mddi_recovery_request(link, MDDI_STEP_POWER_CYCLE);
+		fallthrough;
+	case MDDI_JOB_RECOVER:
+		mddi_link_recover(link);
+		break;
+	case MDDI_JOB_BAD_DATA:
+		mddi_link_change(link, mddi_link_signal_bad_data);
+		break;
+	case MDDI_JOB_READ_CAPS:
+		mddi_link_change(link, mddi_link_refresh_caps);
+		break;
+	case MDDI_JOB_RETUNE:
+		mddi_link_change(link, mddi_retune);
+		break;
+	case MDDI_JOB_REFRAME:
+		if (mddi_queue_drain(link) || mddi_framing_start(link))
+			mddi_link_schedule(link, MDDI_JOB_HOST_FAULT);
+		break;
+	case MDDI_JOB_CLIMB:
+		mddi_link_change(link, mddi_climb);
+		break;
+	case MDDI_JOB_SERVE:
 		link->counters[MDDI_COUNT_CLIENT_WAKEUPS]++;
 		link->unused_windows = 0;
 		pm_runtime_mark_last_busy(&link->dev);
 		mddi_queue_poll(link);
+		break;
+	default:
+		break;
+	}
+}
+
+/* Does the @wanted jobs that earlier ones have not made void. */
+static void mddi_link_do_jobs(struct mddi_link *link, unsigned long wanted)
+{
+	unsigned int job;
+
+	for_each_set_bit(job, &wanted, MDDI_NUM_JOBS) {
+		/* A failed host may have lost its clock. */
+		if (mddi_link_is_up(link) && link->host_failed && job > MDDI_JOB_HOST_FAULT)
+			break;
+
+		if (test_and_clear_bit(job, &link->jobs))
+			mddi_link_do_job(link, job);
 	}
 }
 
@@ -201,22 +342,28 @@ static void mddi_link_work(struct work_struct *work)
 	unsigned long jobs = READ_ONCE(link->jobs);
 	bool busy;
 
+	if (READ_ONCE(link->halted))
+		return;
+
 	/* There is nobody to wake after an unplug. */
 	if (jobs & ~BIT(MDDI_JOB_UNPLUG))
 		mddi_link_keep_awake(link, true);
-	set_mask_bits(&link->jobs, jobs, 0);
 
 	scoped_guard(mutex, &link->lock) {
+		if (link->halted)
+			return;
+
 		mddi_queue_reap(link);
-		if (jobs && !link->halted)
-			mddi_link_do_jobs(link, jobs);
+		mddi_link_do_jobs(link, jobs);
 		if (mddi_link_is_up(link))
 			mddi_queue_feed(link);
-		busy = link->used_slots;
+		busy = !list_empty(&link->bulk_slots) || READ_ONCE(link->jobs);
 	}
 
 	/* Waking after queueing puts the first pixel right behind the header. */
 	mddi_link_keep_awake(link, busy);
+	if (READ_ONCE(link->jobs))
+		queue_work(link->wq, work);
 }
 
 static void mddi_link_start_work(struct work_struct *work)
@@ -224,6 +371,13 @@ static void mddi_link_start_work(struct work_struct *work)
 	struct mddi_link *link = container_of(work, struct mddi_link, start_work.work);
 
 	mddi_link_schedule(link, MDDI_JOB_START);
+}
+
+static void mddi_link_climb_work(struct work_struct *work)
+{
+	struct mddi_link *link = container_of(work, struct mddi_link, climb_work.work);
+
+	mddi_link_schedule(link, MDDI_JOB_CLIMB);
 }
 
 static void mddi_link_tick_work(struct work_struct *work)
@@ -235,7 +389,8 @@ static void mddi_link_tick_work(struct work_struct *work)
 	if (link->state != MDDI_STATE_ACTIVE)
 		return;
 
-	mddi_queue_tick(link);
+	if (!link->host_failed)
+		mddi_queue_tick(link);
 	queue_work(link->wq, &link->work);
 	queue_delayed_work(link->wq, &link->tick_work, msecs_to_jiffies(MDDI_TICK_MS));
 }
@@ -244,6 +399,7 @@ void mddi_link_init_work(struct mddi_link *link)
 {
 	INIT_WORK(&link->work, mddi_link_work);
 	INIT_DELAYED_WORK(&link->start_work, mddi_link_start_work);
+	INIT_DELAYED_WORK(&link->climb_work, mddi_link_climb_work);
 	INIT_DELAYED_WORK(&link->tick_work, mddi_link_tick_work);
 }
 
@@ -264,87 +420,3 @@ void mddi_link_settle(struct mddi_link *link)
 	flush_delayed_work(&link->start_work);
 	flush_work(&link->work);
 }
-
-/* Powers the link down in good order, and keeps it down. */
-void mddi_link_halt(struct mddi_link *link)
-{
-	guard(mutex)(&link->lock);
-
-	link->halted = true;
-	if (link->state == MDDI_STATE_ACTIVE && !mddi_queue_drain(link))
-		link->host->ops->hibernate(link->host);
-	mddi_link_stop(link, MDDI_STATE_DOWN);
-}
-
-static int mddi_link_suspend(struct device *dev)
-{
-	mddi_link_halt(to_mddi_link(dev));
-
-	return 0;
-}
-
-static int mddi_link_resume(struct device *dev)
-{
-	struct mddi_link *link = to_mddi_link(dev);
-
-	guard(mutex)(&link->lock);
-
-	link->halted = false;
-	mddi_link_set_state(link, MDDI_STATE_STARTING);
-	mddi_link_start_after(link, 0);
-
-	return 0;
-}
-
-/*
- * A host that fails in either callback is the worker's problem: an error here
- * would stop runtime PM for good.
- */
-static int mddi_link_runtime_suspend(struct device *dev)
-{
-	struct mddi_link *link = to_mddi_link(dev);
-
-	guard(mutex)(&link->lock);
-
-	if (link->state != MDDI_STATE_ACTIVE)
-		return 0;
-
-	/* The worker is about to take a reference, and will drop it again. */
-	if (link->used_slots)
-		return -EBUSY;
-
-	if (link->host->ops->hibernate(link->host)) {
-		mddi_link_schedule(link, MDDI_JOB_RESTART);
-		return -EBUSY;
-	}
-
-	link->counters[MDDI_COUNT_HIBERNATIONS]++;
-	mddi_link_set_state(link, MDDI_STATE_HIBERNATING);
-	cancel_delayed_work(&link->tick_work);
-
-	return 0;
-}
-
-static int mddi_link_runtime_resume(struct device *dev)
-{
-	struct mddi_link *link = to_mddi_link(dev);
-
-	guard(mutex)(&link->lock);
-
-	if (link->state != MDDI_STATE_HIBERNATING)
-		return 0;
-
-	if (link->host->ops->wake(link->host))
-		mddi_link_schedule(link, MDDI_JOB_RESTART);
-
-	if (!test_bit(MDDI_JOB_POLL, &link->jobs))
-		link->counters[MDDI_COUNT_HOST_WAKEUPS]++;
-	mddi_link_set_state(link, MDDI_STATE_ACTIVE);
-
-	return 0;
-}
-
-const struct dev_pm_ops mddi_link_pm_ops = {
-	SYSTEM_SLEEP_PM_OPS(mddi_link_suspend, mddi_link_resume)
-	RUNTIME_PM_OPS(mddi_link_runtime_suspend, mddi_link_runtime_resume, NULL)
-};

@@ -8,6 +8,7 @@
 #include <linux/crc16.h>
 #include <linux/errno.h>
 #include <linux/export.h>
+#include <linux/log2.h>
 #include <linux/stddef.h>
 #include <linux/string.h>
 #include <linux/stringify.h>
@@ -55,6 +56,12 @@ struct mddi_v0_status {
 	u8 caps_changed;
 } __packed;
 
+/* XVI.L to XVI.N */
+#define MDDI_V0_HANDOFF_REVERSE	BIT(7)
+#define MDDI_V0_HANDOFF_TYPE	GENMASK(2, 0)
+
+static const struct mddi_codec mddi_codec_v0;
+
 static void mddi_v0_decode_caps(const struct mddi_packet *pkt, struct mddi_caps *caps)
 {
 	const struct mddi_v0_caps *wire = (const void *)pkt->fields;
@@ -93,10 +100,31 @@ static void mddi_v0_decode_status(const struct mddi_packet *pkt, struct mddi_sta
 	status->caps_changed = pkt->len >= sizeof(*wire) && wire->caps_changed;
 }
 
+static void mddi_v0_decode_handoff(const struct mddi_packet *pkt, struct mddi_handoff *handoff)
+{
+	unsigned int type = FIELD_GET(MDDI_V0_HANDOFF_TYPE, pkt->fields[0]);
+
+	handoff->reverse = pkt->fields[0] & MDDI_V0_HANDOFF_REVERSE;
+	handoff->pairs = type >= 1 && type <= 4 ? BIT(type - 1) : 0;
+}
+
+static void mddi_v0_encode_handoff(enum mddi_packet_kind kind, const struct mddi_handoff *handoff,
+				   struct mddi_short_packet *out)
+{
+	const struct mddi_layout *layout = &mddi_codec_v0.layouts[kind];
+
+	put_unaligned_le16(layout->bytes - MDDI_LENGTH_BYTES, out->bytes);
+	out->bytes[2] = layout->type;
+	out->bytes[3] = FIELD_PREP(MDDI_V0_HANDOFF_REVERSE, handoff->reverse) |
+			FIELD_PREP(MDDI_V0_HANDOFF_TYPE, ilog2(handoff->pairs) + 1);
+	out->len = layout->bytes - MDDI_CRC_BYTES;
+}
+
 static const struct mddi_codec mddi_codec_v0 = {
 	.version = 0,
 	.type_bytes = 1,
 	.layouts = {
+		[MDDI_PACKET_HEADER] = { .type = 255, .bytes = 19 },
 		[MDDI_PACKET_FILLER] = { .type = 0, .bytes = 5, .reverse = true },
 		[MDDI_PACKET_VIDEO] = { .type = 1, .bytes = 24 },
 		[MDDI_PACKET_WINDOW] = { .type = 65, .bytes = 11 },
@@ -108,10 +136,18 @@ static const struct mddi_codec mddi_codec_v0 = {
 			.type = 70, .bytes = 10, .reverse = true,
 			.min_fields = offsetof(struct mddi_v0_status, caps_changed),
 		},
+		[MDDI_PACKET_HANDOFF_REQUEST] = { .type = 75, .bytes = 6 },
+		[MDDI_PACKET_HANDOFF_ACK] = {
+			.type = 76, .bytes = 6, .reverse = true, .min_fields = 1,
+		},
+		[MDDI_PACKET_HANDOFF_PERFORM] = { .type = 77, .bytes = 6 },
 		[MDDI_PACKET_ROUND_TRIP] = { .type = 82, .bytes = 535 },
+		[MDDI_PACKET_CALIBRATION] = { .type = 83, .bytes = 517 },
 	},
 	.decode_caps = mddi_v0_decode_caps,
 	.decode_status = mddi_v0_decode_status,
+	.decode_handoff = mddi_v0_decode_handoff,
+	.encode_handoff = mddi_v0_encode_handoff,
 };
 
 const struct mddi_codec *mddi_codec_find(u16 version)
@@ -125,6 +161,27 @@ u16 mddi_crc(const u8 *data, size_t len)
 	return crc16(MDDI_CRC_PRESET, data, len);
 }
 EXPORT_SYMBOL_IF_KUNIT(mddi_crc);
+
+static bool mddi_is_client_code(u16 code)
+{
+	return code == MDDI_CODE_CLIENT_FAULT || code == MDDI_CODE_CLIENT_OVERLOAD;
+}
+
+/* The client's error code in a CRC @field that should have held @crc, or 0 (IV.E) */
+u16 mddi_error_code(u16 field, u16 crc)
+{
+	u16 code = field;
+
+	if (field == crc)
+		return 0;
+
+	/* A code that equals the true CRC is sent as its complement. */
+	if ((field ^ crc) == U16_MAX && mddi_is_client_code(crc))
+		code = crc;
+
+	return mddi_is_client_code(code) ? code : 0;
+}
+EXPORT_SYMBOL_IF_KUNIT(mddi_error_code);
 
 static enum mddi_packet_kind mddi_reverse_kind(const struct mddi_codec *codec, u16 type)
 {
@@ -147,7 +204,7 @@ static enum mddi_packet_kind mddi_reverse_kind(const struct mddi_codec *codec, u
  * where its CRCs are. Each call that does not return -ENODATA advances @cur.
  *
  * Return: 0, -ENODATA at the end of the window, -EPROTO for a packet of an
- * impossible length, or -EBADMSG for a bad CRC.
+ * impossible length, or -EBADMSG for a bad CRC or an error code.
  */
 int mddi_packet_next(const struct mddi_codec *codec, struct mddi_cursor *cur,
 		     struct mddi_packet *pkt)
@@ -155,6 +212,9 @@ int mddi_packet_next(const struct mddi_codec *codec, struct mddi_cursor *cur,
 	unsigned int head = MDDI_LENGTH_BYTES + codec->type_bytes;
 	const u8 *start = cur->pos;
 	unsigned int size;
+	u16 field, crc;
+
+	*pkt = (struct mddi_packet) { .kind = MDDI_PACKET_UNKNOWN };
 
 	if (cur->left < MDDI_LENGTH_BYTES || !get_unaligned_le16(start))
 		return -ENODATA;
@@ -174,8 +234,12 @@ int mddi_packet_next(const struct mddi_codec *codec, struct mddi_cursor *cur,
 	if (pkt->kind == MDDI_PACKET_UNKNOWN)
 		return 0;
 
-	if (mddi_crc(start, head + pkt->len) != get_unaligned_le16(pkt->fields + pkt->len))
+	crc = mddi_crc(start, head + pkt->len);
+	field = get_unaligned_le16(pkt->fields + pkt->len);
+	if (field != crc) {
+		pkt->code = mddi_error_code(field, crc);
 		return -EBADMSG;
+	}
 
 	return pkt->len < codec->layouts[pkt->kind].min_fields ? -EPROTO : 0;
 }
@@ -200,6 +264,8 @@ const char *mddi_caps_flaw(const struct mddi_caps *caps)
 		return "its height is not 1 to " __stringify(MDDI_MAX_CLIENT_SIZE);
 	if (!caps->frame_rate)
 		return "its frame rate is 0";
+	if (caps->min_subframe_rate > MDDI_MAX_SUBFRAME_RATE)
+		return "its lowest sub-frame rate is above " __stringify(MDDI_MAX_SUBFRAME_RATE);
 	if (!caps->grey_bits && !caps->colormap_size && !caps->rgb_bits && !caps->ycrcb_bits)
 		return "it has no pixel format";
 	if (mddi_depth_is_partial(caps->rgb_bits) || mddi_depth_is_partial(caps->ycrcb_bits))

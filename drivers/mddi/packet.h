@@ -3,7 +3,7 @@
 #ifndef _MDDI_PACKET_H
 #define _MDDI_PACKET_H
 
-#include <linux/mddi/protocol.h>
+#include <linux/mddi/host.h>
 
 /* The length field has 16 bits and does not count itself. */
 #define MDDI_MAX_PACKET_BYTES	(2 + 0xffff)
@@ -11,14 +11,24 @@
 /* Flags of a reverse encapsulation packet */
 #define MDDI_WINDOW_WANT_CAPS	BIT(0)
 
+/* Error codes in place of a CRC. The patent assigns none, so these are ours. */
+#define MDDI_CODE_HOST_BAD_DATA		0xe1d1
+#define MDDI_CODE_CLIENT_FAULT		0xe2c4
+#define MDDI_CODE_CLIENT_OVERLOAD	0xe7b2
+
 /* What a packet is, whatever number a protocol version gives it */
 enum mddi_packet_kind {
+	MDDI_PACKET_HEADER,
 	MDDI_PACKET_FILLER,
 	MDDI_PACKET_VIDEO,
 	MDDI_PACKET_WINDOW,
 	MDDI_PACKET_CAPS,
 	MDDI_PACKET_STATUS,
+	MDDI_PACKET_HANDOFF_REQUEST,
+	MDDI_PACKET_HANDOFF_ACK,
+	MDDI_PACKET_HANDOFF_PERFORM,
 	MDDI_PACKET_ROUND_TRIP,
+	MDDI_PACKET_CALIBRATION,
 	MDDI_PACKET_UNKNOWN,
 };
 
@@ -28,12 +38,14 @@ enum mddi_packet_kind {
  * @type: its type number
  * @fields: the bytes between the type and the first CRC
  * @len: how many there are
+ * @code: the client's error code that stands in place of the CRC, or 0
  */
 struct mddi_packet {
 	enum mddi_packet_kind kind;
 	u16 type;
 	const u8 *fields;
 	unsigned int len;
+	u16 code;
 };
 
 /**
@@ -46,6 +58,16 @@ struct mddi_status {
 	u32 wanted_bytes;
 	u8 crc_errors;
 	bool caps_changed;
+};
+
+/**
+ * struct mddi_handoff - the field of the three handoff packets
+ * @reverse: it concerns the reverse link
+ * @pairs: the new type's pairs; 0 in a refusal
+ */
+struct mddi_handoff {
+	bool reverse;
+	unsigned int pairs;
 };
 
 /**
@@ -69,6 +91,8 @@ struct mddi_layout {
  * @layouts: its packets
  * @decode_caps: reads a packet of kind MDDI_PACKET_CAPS
  * @decode_status: reads a packet of kind MDDI_PACKET_STATUS
+ * @decode_handoff: reads a packet of kind MDDI_PACKET_HANDOFF_ACK
+ * @encode_handoff: builds a handoff request, or the packet that performs it
  */
 struct mddi_codec {
 	u16 version;
@@ -76,6 +100,9 @@ struct mddi_codec {
 	struct mddi_layout layouts[MDDI_PACKET_UNKNOWN];
 	void (*decode_caps)(const struct mddi_packet *pkt, struct mddi_caps *caps);
 	void (*decode_status)(const struct mddi_packet *pkt, struct mddi_status *status);
+	void (*decode_handoff)(const struct mddi_packet *pkt, struct mddi_handoff *handoff);
+	void (*encode_handoff)(enum mddi_packet_kind kind, const struct mddi_handoff *handoff,
+			       struct mddi_short_packet *out);
 };
 
 /**
@@ -96,6 +123,7 @@ static inline unsigned int mddi_packet_bytes(const struct mddi_codec *codec,
 
 const struct mddi_codec *mddi_codec_find(u16 version);
 u16 mddi_crc(const u8 *data, size_t len);
+u16 mddi_error_code(u16 field, u16 crc);
 int mddi_packet_next(const struct mddi_codec *codec, struct mddi_cursor *cur,
 		     struct mddi_packet *pkt);
 const char *mddi_caps_flaw(const struct mddi_caps *caps);

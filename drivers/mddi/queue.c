@@ -1,20 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The path of a request from a function driver to the host and back.
- *
- * MDDI acknowledges nothing. So each request goes out between a header, which
- * clears the client's error count, and a reverse window, which reads it.
  */
 
-#include <linux/pm_runtime.h>
-
 #include "core.h"
+#include "trace.h"
 
-/* A request should leave the link within this time, whatever the rate. */
-#define MDDI_REQUEST_MS		100
-
-/* Below this size, smaller requests cost more in polls than they save. */
-#define MDDI_MIN_REQUEST_BYTES	256
+#define MDDI_BULK_SLOTS		(MDDI_MAX_MESSAGES - MDDI_URGENT_SLOTS)
 
 /* How long a host may be late before it counts as stuck */
 #define MDDI_HOST_SLACK_MS	1000
@@ -61,31 +53,7 @@ unsigned int mddi_request_limit(struct mddi_device *mdev)
 }
 EXPORT_SYMBOL_GPL(mddi_request_limit);
 
-static void mddi_set_request_limit(struct mddi_link *link, unsigned int bytes)
-{
-	unsigned int top = mddi_forward_kbps(&link->params) * MDDI_REQUEST_MS / BITS_PER_BYTE;
-
-	WRITE_ONCE(link->request_limit, max(min(bytes, top), MDDI_MIN_REQUEST_BYTES));
-}
-
-/*
- * Halving on an error and growing by an eighth otherwise settles where about
- * one request in seven fails.
- */
-static void mddi_adapt_request_limit(struct mddi_link *link, unsigned int bytes,
-				     unsigned int errors)
-{
-	unsigned int limit = link->request_limit;
-
-	if (errors)
-		limit = min(limit, bytes / (2 * errors));
-	else if (bytes >= limit / 2)
-		limit += limit / 8;
-
-	mddi_set_request_limit(link, limit);
-}
-
-static unsigned int mddi_video_bytes(const struct mddi_video *video)
+unsigned int mddi_video_bytes(const struct mddi_video *video)
 {
 	unsigned int i;
 	u64 pixels = 0;
@@ -123,96 +91,120 @@ static bool mddi_video_fits(const struct mddi_video *video, const struct mddi_ca
 	return true;
 }
 
-static struct mddi_slot *mddi_slot(struct mddi_link *link, unsigned int index)
+static int mddi_host_submit(struct mddi_link *link, struct mddi_message *msg)
 {
-	return &link->slots[(link->first_slot + index) % MDDI_MAX_MESSAGES];
-}
-
-/* Gives the host a message for @req, or a bare poll for NULL. */
-static int mddi_slot_start(struct mddi_link *link, struct mddi_request *req)
-{
-	struct mddi_slot *slot = mddi_slot(link, link->used_slots);
+	unsigned int i;
 	int ret;
 
-	if (link->used_slots == MDDI_MAX_MESSAGES)
-		return -EBUSY;
-
-	slot->req = req;
-	slot->bytes = req ? mddi_video_bytes(&req->video) : 0;
-	slot->granted = mddi_window_grant(link);
-	mddi_window_prepare(link, &slot->window, 0, slot->granted);
-	slot->msg = (struct mddi_message) {
-		.media_frame = true,
-		.video = req ? &req->video : NULL,
-		.max_payload = MDDI_MAX_PACKET_BYTES - link->info.video_overhead,
-		.window = &slot->window,
-	};
-
-	ret = link->host->ops->submit(link->host, &slot->msg);
+	ret = link->host->ops->submit(link->host, msg);
 	if (ret)
 		return ret;
 
-	link->wanted_bytes -= slot->granted;
-	if (!link->used_slots++)
-		link->idle_ticks = 0;
+	trace_mddi_send(link, msg);
+	if (trace_mddi_video_enabled() && msg->video)
+		for (i = 0; i < msg->video->num_rects; i++)
+			trace_mddi_video(link, msg->video, &msg->video->rects[i]);
+	if (msg->window)
+		trace_mddi_window(link, msg->window);
 
 	return 0;
 }
 
-/* Returns the status for the slot's request. */
-static int mddi_slot_judge(struct mddi_link *link, const struct mddi_slot *slot)
+/* Gives the host @msg, with a reverse window that has @granted bytes for the client. */
+static int mddi_slot_start(struct mddi_link *link, const struct mddi_message *msg,
+			   struct mddi_request *req, unsigned int granted)
 {
-	struct mddi_answer answer;
-	unsigned int errors;
+	struct mddi_slot *slot = list_first_entry(&link->free_slots, struct mddi_slot, node);
+	int ret;
 
-	if (slot->msg.status) {
-		link->counters[MDDI_COUNT_HOST_ERRORS]++;
-		return -EAGAIN;
+	slot->req = req;
+	slot->granted = granted;
+	slot->msg = *msg;
+	slot->msg.window = &slot->window;
+	mddi_window_prepare(link, &slot->window, 0, granted);
+
+	ret = mddi_host_submit(link, &slot->msg);
+	if (ret)
+		return ret;
+
+	link->wanted_bytes -= granted;
+	if (msg->urgent) {
+		list_del_init(&slot->node);
+		link->urgent_slots++;
+	} else {
+		if (list_empty(&link->bulk_slots))
+			link->idle_ticks = 0;
+		list_move_tail(&slot->node, &link->bulk_slots);
 	}
 
-	mddi_window_parse(link, &slot->window, &answer);
-	mddi_window_account(link, slot->granted, &answer);
-	if (answer.has_status && answer.status.caps_changed)
-		mddi_link_schedule(link, MDDI_JOB_READ_CAPS);
-
-	/* An idle poll alone must not keep the link awake. */
-	if (slot->req || answer.has_other)
-		pm_runtime_mark_last_busy(&link->dev);
-
-	errors = answer.has_status ? answer.status.crc_errors : 1;
-	if (slot->req)
-		mddi_adapt_request_limit(link, slot->bytes, errors);
-
-	return errors ? -EAGAIN : 0;
+	return 0;
 }
 
-static bool mddi_message_is_done(const struct mddi_message *msg)
+/* Starts @req, or a bare poll for NULL. */
+static int mddi_start_bulk(struct mddi_link *link, struct mddi_request *req)
 {
-	/* Pairs with mddi_host_message_done(). */
-	return smp_load_acquire(&msg->done);
+	bool periodic = mddi_link_is_periodic(link);
+	const struct mddi_message msg = {
+		.media_frame = !periodic,
+		.video = req ? &req->video : NULL,
+		.max_payload = MDDI_MAX_PACKET_BYTES - link->info.video_overhead,
+	};
+
+	if (list_count_nodes(&link->bulk_slots) == MDDI_BULK_SLOTS)
+		return -EBUSY;
+
+	return mddi_slot_start(link, &msg, req, periodic ? 0 : mddi_window_grant(link));
+}
+
+/* Each sub-frame ends with a window, however much video waits. */
+static void mddi_start_urgent(struct mddi_link *link)
+{
+	struct mddi_message msg = { .urgent = true, .ends_subframe = true };
+
+	while (link->urgent_slots < MDDI_URGENT_SLOTS) {
+		msg.ends_media_frame = mddi_framing_ends_media_frame(link);
+		if (mddi_slot_start(link, &msg, NULL, mddi_window_grant(link)))
+			break;
+	}
+}
+
+static struct mddi_message *mddi_take_done(struct mddi_link *link)
+{
+	struct mddi_message *msg;
+
+	guard(spinlock_irq)(&link->queue_lock);
+
+	msg = list_first_entry_or_null(&link->done, struct mddi_message, node);
+	if (msg)
+		list_del(&msg->node);
+
+	return msg;
 }
 
 /* Completes the requests whose messages the host has finished. */
 void mddi_queue_reap(struct mddi_link *link)
 {
+	struct mddi_message *msg;
+
 	lockdep_assert_held(&link->lock);
 
-	while (link->used_slots && mddi_message_is_done(&mddi_slot(link, 0)->msg)) {
-		struct mddi_slot *slot = mddi_slot(link, 0);
+	while ((msg = mddi_take_done(link))) {
+		struct mddi_slot *slot = container_of(msg, struct mddi_slot, msg);
 		int status = -ENOLINK;
 
-		link->first_slot = (link->first_slot + 1) % MDDI_MAX_MESSAGES;
-		link->used_slots--;
-		link->idle_ticks = 0;
+		list_move(&slot->node, &link->free_slots);
+		if (msg->urgent)
+			link->urgent_slots--;
+		else
+			link->idle_ticks = 0;
 
-		if (mddi_link_is_up(link)) {
-			status = mddi_slot_judge(link, slot);
-			mddi_link_report(link, slot, status);
-		}
+		if (mddi_link_is_up(link))
+			status = mddi_confirm(link, slot);
 
 		if (slot->req) {
 			link->counters[MDDI_COUNT_REQUESTS]++;
 			link->counters[MDDI_COUNT_DAMAGED_REQUESTS] += status == -EAGAIN;
+			trace_mddi_complete(link, slot->req, status);
 			slot->req->complete(slot->req, status);
 		}
 	}
@@ -235,42 +227,57 @@ static void mddi_queue_unlink(struct mddi_link *link, struct mddi_request *req)
 /* Asks for the client's status, unless a message already does. */
 void mddi_queue_poll(struct mddi_link *link)
 {
-	if (!link->used_slots)
-		mddi_slot_start(link, NULL);
+	if (list_empty(&link->bulk_slots))
+		mddi_start_bulk(link, NULL);
 }
 
-/* Gives the host as many pending requests as it takes. */
-void mddi_queue_feed(struct mddi_link *link)
+static void mddi_queue_start_requests(struct mddi_link *link)
 {
 	struct mddi_request *req;
 	int ret;
 
-	lockdep_assert_held(&link->lock);
-
-	/* A job comes first, and may want the link quiet. */
-	while (!READ_ONCE(link->jobs) && (req = mddi_queue_peek(link))) {
+	while ((req = mddi_queue_peek(link))) {
 		ret = -EINVAL;
 		if (mddi_video_fits(&req->video, &link->caps))
-			ret = mddi_slot_start(link, req);
+			ret = mddi_start_bulk(link, req);
 
 		/* Even a refusal waits its turn. */
-		if (ret && link->used_slots)
+		if (ret && !list_empty(&link->bulk_slots))
 			return;
 
 		mddi_queue_unlink(link, req);
 		if (ret)
 			req->complete(req, ret);
 	}
+}
+
+/* Gives the host as much as it takes. */
+void mddi_queue_feed(struct mddi_link *link)
+{
+	bool periodic = mddi_link_is_periodic(link);
+
+	lockdep_assert_held(&link->lock);
+
+	/* A job comes first, and may want the link quiet. */
+	if (READ_ONCE(link->jobs))
+		return;
+
+	mddi_queue_start_requests(link);
 
 	/* A poll that went unanswered may have been meant for a client that waits. */
-	if (mddi_window_grant(link) || link->strikes)
+	if (link->recovery.silences || (!periodic && mddi_window_grant(link)))
 		mddi_queue_poll(link);
+
+	if (periodic && (link->state == MDDI_STATE_ACTIVE || !list_empty(&link->bulk_slots)))
+		mddi_start_urgent(link);
 }
 
 static unsigned int mddi_message_limit_ms(struct mddi_link *link, const struct mddi_message *msg)
 {
-	u64 bytes = 0;
+	u64 bytes = link->framing.subframe_bytes;
 
+	if (msg->calibrate)
+		bytes += mddi_packet_bytes(link->codec, MDDI_PACKET_CALIBRATION);
 	if (msg->video)
 		bytes += mddi_video_bytes(msg->video) +
 			 msg->video->num_rects * link->info.video_overhead;
@@ -279,17 +286,22 @@ static unsigned int mddi_message_limit_ms(struct mddi_link *link, const struct m
 	if (msg->window)
 		bytes += msg->window->forward_bytes;
 
-	return div_u64(mddi_link_time_us(&link->params, 2 * bytes), USEC_PER_MSEC) +
+	/* Urgent windows may take half of the link. */
+	return div_u64(mddi_link_time_us(&link->params, 3 * bytes), USEC_PER_MSEC) +
 	       MDDI_HOST_SLACK_MS;
 }
 
-static int mddi_message_wait(struct mddi_link *link, struct mddi_message *msg)
+static struct mddi_message *mddi_oldest_message(struct mddi_link *link)
 {
-	unsigned int ticks = mddi_message_limit_ms(link, msg) / MDDI_TICK_MS;
+	return &list_first_entry(&link->bulk_slots, struct mddi_slot, node)->msg;
+}
 
-	while (!wait_event_timeout(link->done_wait, mddi_message_is_done(msg),
+/* Waits until the host has finished some message, or @ticks have run out. */
+static int mddi_wait_done(struct mddi_link *link, unsigned int *ticks)
+{
+	while (!wait_event_timeout(link->done_wait, !list_empty_careful(&link->done),
 				   msecs_to_jiffies(MDDI_TICK_MS))) {
-		if (!ticks--)
+		if (!(*ticks)--)
 			return -ETIMEDOUT;
 		link->host->ops->poll(link->host);
 	}
@@ -300,71 +312,100 @@ static int mddi_message_wait(struct mddi_link *link, struct mddi_message *msg)
 /* Sends a message of the core's own and waits for it. No slot may be in use. */
 int mddi_transfer(struct mddi_link *link, struct mddi_message *msg)
 {
+	unsigned int ticks = mddi_message_limit_ms(link, msg) / MDDI_TICK_MS;
 	int ret;
 
 	lockdep_assert_held(&link->lock);
 
-	if (!link->powered)
-		return -ESHUTDOWN;
-
-	ret = link->host->ops->submit(link->host, msg);
+	ret = mddi_host_submit(link, msg);
 	if (ret)
-		return ret;
+		return mddi_host_error(link, ret, "send");
 
-	ret = mddi_message_wait(link, msg);
-	if (ret) {
-		/* Nothing less makes the host let go of the message. */
+	/* Nothing less makes a stuck host let go of the message. */
+	ret = mddi_wait_done(link, &ticks);
+	if (ret)
 		mddi_power_off(link);
-		return ret;
-	}
 
-	return msg->status;
+	mddi_take_done(link);
+	ret = ret ?: msg->status;
+
+	return ret ? mddi_host_error(link, ret, "send") : 0;
 }
 
-/* Waits until no slot is in use. */
-int mddi_queue_drain(struct mddi_link *link)
+static int mddi_wait_oldest(struct mddi_link *link)
 {
+	struct mddi_message *msg = mddi_oldest_message(link);
+	unsigned int ticks = mddi_message_limit_ms(link, msg) / MDDI_TICK_MS;
 	int ret;
 
-	while (link->used_slots) {
-		ret = mddi_message_wait(link, &mddi_slot(link, 0)->msg);
-		if (ret)
-			return ret;
+	/* No slot is filled meanwhile, so only a few urgent ones can come first. */
+	do {
+		ret = mddi_wait_done(link, &ticks);
+		mddi_queue_reap(link);
+	} while (!ret && !list_empty(&link->bulk_slots) && mddi_oldest_message(link) == msg);
 
+	return ret;
+}
+
+/* Frees all slots. Requests that have none yet go on waiting. */
+int mddi_queue_drain(struct mddi_link *link)
+{
+	int ret = 0;
+
+	while (!ret && !list_empty(&link->bulk_slots))
+		ret = mddi_wait_oldest(link);
+
+	if (!ret && link->urgent_slots) {
+		ret = link->host->ops->cancel(link->host);
 		mddi_queue_reap(link);
 	}
 
-	return 0;
+	return ret ? mddi_host_error(link, ret, "send") : 0;
+}
+
+/* Sends what is pending, and what its completions add, for a limited time. */
+int mddi_queue_flush(struct mddi_link *link)
+{
+	unsigned long deadline = jiffies + msecs_to_jiffies(MDDI_HOST_SLACK_MS);
+	int ret;
+
+	do {
+		mddi_queue_start_requests(link);
+		ret = mddi_queue_drain(link);
+	} while (!ret && mddi_queue_peek(link) && !link->recovery.silences &&
+		 time_before(jiffies, deadline));
+
+	return ret;
 }
 
 /* Runs every MDDI_TICK_MS while the link is active. */
 void mddi_queue_tick(struct mddi_link *link)
 {
-	struct mddi_message *oldest = &mddi_slot(link, 0)->msg;
+	unsigned int limit_ms;
 
 	if (!link->idle_ticks++)
 		return;
 
 	/* On an active link, a client has no way to ask for service. */
-	if (!link->used_slots) {
+	if (list_empty(&link->bulk_slots)) {
 		mddi_queue_poll(link);
 		return;
 	}
 
 	link->host->ops->poll(link->host);
-	if (link->idle_ticks * MDDI_TICK_MS > mddi_message_limit_ms(link, oldest) &&
-	    !mddi_message_is_done(oldest)) {
-		link->counters[MDDI_COUNT_HOST_ERRORS]++;
-		mddi_link_schedule(link, MDDI_JOB_RESTART);
-	}
+	mddi_queue_reap(link);
+	if (!link->idle_ticks)
+		return;
+
+	limit_ms = mddi_message_limit_ms(link, mddi_oldest_message(link));
+	if (link->idle_ticks * MDDI_TICK_MS > limit_ms)
+		mddi_link_schedule(link, MDDI_JOB_HOST_FAULT);
 }
 
 void mddi_queue_open(struct mddi_link *link)
 {
-	link->unused_windows = 0;
-	mddi_set_request_limit(link, UINT_MAX);
-
 	guard(spinlock_irq)(&link->queue_lock);
+
 	link->accepting = true;
 }
 

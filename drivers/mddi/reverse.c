@@ -4,19 +4,30 @@
  */
 
 #include "core.h"
+#include "trace.h"
 
 /* A client that leaves this many granted windows empty gets no more for a while. */
 #define MDDI_MAX_UNUSED_WINDOWS	4
+
+/* Bytes of a reverse encapsulation packet beside its window */
+unsigned int mddi_window_overhead(const struct mddi_link *link)
+{
+	return mddi_packet_bytes(link->codec, MDDI_PACKET_WINDOW) +
+	       link->params.reverse.turnaround1 + link->params.reverse.turnaround2;
+}
 
 /* Makes a window for the client's status and, as far as they fit, @extra_bytes. */
 void mddi_window_prepare(struct mddi_link *link, struct mddi_window *window, u8 flags,
 			 unsigned int extra_bytes)
 {
 	const struct mddi_params *params = &link->params;
-	unsigned int longest, size;
+	unsigned int size, longest = MDDI_MAX_PACKET_BYTES;
 
-	longest = MDDI_MAX_PACKET_BYTES - mddi_packet_bytes(link->codec, MDDI_PACKET_WINDOW) -
-		  params->reverse.turnaround1 - params->reverse.turnaround2;
+	/* The other half is for the forward link. */
+	if (mddi_link_is_periodic(link))
+		longest = min(longest, link->framing.subframe_bytes / 2);
+	longest -= mddi_window_overhead(link);
+
 	size = min3(mddi_packet_bytes(link->codec, MDDI_PACKET_STATUS) + extra_bytes,
 		    mddi_window_capacity(params, longest), MDDI_MAX_WINDOW_BYTES);
 
@@ -44,11 +55,19 @@ static void mddi_window_take(struct mddi_link *link, const struct mddi_packet *p
 	case MDDI_PACKET_STATUS:
 		link->codec->decode_status(pkt, &answer->status);
 		answer->has_status = true;
+		trace_mddi_status(link, &answer->status);
 		break;
 	case MDDI_PACKET_CAPS:
 		link->codec->decode_caps(pkt, &answer->caps);
 		answer->has_caps = true;
 		answer->has_other = true;
+		trace_mddi_caps(link, &answer->caps);
+		break;
+	case MDDI_PACKET_HANDOFF_ACK:
+		link->codec->decode_handoff(pkt, &answer->ack);
+		answer->has_ack = true;
+		answer->has_other = true;
+		trace_mddi_handoff(link, "acknowledge", &answer->ack);
 		break;
 	default:
 		link->counters[MDDI_COUNT_REVERSE_UNKNOWN]++;
@@ -67,8 +86,17 @@ void mddi_window_parse(struct mddi_link *link, const struct mddi_window *window,
 	memset(answer, 0, sizeof(*answer));
 
 	while ((ret = mddi_packet_next(link->codec, &cur, &pkt)) != -ENODATA) {
+		trace_mddi_receive(link, &pkt, ret);
+
+		/* Once may be the cable's doing. */
+		if (pkt.code && pkt.code == link->last_code)
+			answer->code = pkt.code;
+		link->last_code = pkt.code;
+
 		if (!ret) {
 			mddi_window_take(link, &pkt, answer);
+		} else if (pkt.code) {
+			link->counters[MDDI_COUNT_CLIENT_ERROR_CODES]++;
 		} else if (ret == -EBADMSG) {
 			link->counters[MDDI_COUNT_REVERSE_CRC_ERRORS]++;
 		} else {
@@ -77,9 +105,7 @@ void mddi_window_parse(struct mddi_link *link, const struct mddi_window *window,
 		}
 	}
 
-	if (answer->has_status)
-		link->counters[MDDI_COUNT_CLIENT_CRC_ERRORS] += answer->status.crc_errors;
-	else
+	if (!answer->has_status)
 		link->counters[MDDI_COUNT_STATUS_LOST]++;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The timing formulas of EP 1 629 654, sections X and XI.
+ * The timing formulas of EP 1 629 654, sections IV.A and X to XII.
  */
 
 #include <kunit/visibility.h>
@@ -19,8 +19,14 @@
 /* A rate in kbit/s times a time in ns gives millionths of a bit. */
 #define MDDI_MICROBITS		1000000ULL
 
+/* The lowest divisor that keeps each reverse pair within its limit */
+unsigned int mddi_lowest_divisor(const struct mddi_params *params, unsigned int max_reverse_kbps)
+{
+	return DIV_ROUND_UP(params->rate_kbps, 2 * max_reverse_kbps);
+}
+
 /**
- * mddi_timing_derive() - work out the reverse timing from the round trip
+ * mddi_timing_derive() - work out the classic reverse timing from the round trip
  * @params: the link; its reverse timing is the result
  * @max_reverse_kbps: top reverse rate on each pair
  *
@@ -33,10 +39,10 @@ int mddi_timing_derive(struct mddi_params *params, unsigned int max_reverse_kbps
 	unsigned int divisor, turnaround1, turnaround2;
 
 	divisor = max(DIV_ROUND_UP(params->rtd_clocks + 1, 2),
-		      DIV_ROUND_UP(params->rate_kbps, 2 * max_reverse_kbps));
-	turnaround1 = DIV_ROUND_UP_ULL(driver_off * params->forward_pairs,
+		      mddi_lowest_divisor(params, max_reverse_kbps));
+	turnaround1 = DIV_ROUND_UP_ULL(driver_off * params->type.forward_pairs,
 				       BITS_PER_BYTE * MDDI_MICROBITS);
-	turnaround2 = DIV_ROUND_UP_ULL((driver_off + round_trip) * params->forward_pairs,
+	turnaround2 = DIV_ROUND_UP_ULL((driver_off + round_trip) * params->type.forward_pairs,
 				       BITS_PER_BYTE * MDDI_MICROBITS);
 	if (divisor > U8_MAX || turnaround2 > U8_MAX)
 		return -ERANGE;
@@ -51,28 +57,56 @@ int mddi_timing_derive(struct mddi_params *params, unsigned int max_reverse_kbps
 }
 EXPORT_SYMBOL_IF_KUNIT(mddi_timing_derive);
 
+/*
+ * Fast timing: with each pair sampled at the clock nearest the middle of its bits,
+ * those may be shorter than the round trip. The turn-arounds stay as they are.
+ */
+void mddi_timing_hasten(struct mddi_params *params, const struct mddi_round_trip *round_trip,
+			unsigned int divisor)
+{
+	unsigned int pair;
+
+	params->reverse.divisor = divisor;
+	for (pair = 0; pair < params->type.reverse_pairs; pair++)
+		params->reverse.sample[pair] = round_trip->half_clocks[pair] / 2 + divisor;
+}
+EXPORT_SYMBOL_IF_KUNIT(mddi_timing_hasten);
+
 /* The reverse rate over all pairs */
 unsigned int mddi_reverse_kbps(const struct mddi_params *params)
 {
-	return params->rate_kbps * params->reverse_pairs / (2 * params->reverse.divisor);
+	return params->rate_kbps * params->type.reverse_pairs / (2 * params->reverse.divisor);
 }
 EXPORT_SYMBOL_IF_KUNIT(mddi_reverse_kbps);
 
 /* Reverse bytes that fit in a window */
 unsigned int mddi_window_capacity(const struct mddi_params *params, unsigned int forward_bytes)
 {
-	return forward_bytes * params->reverse_pairs /
-	       (params->forward_pairs * 2 * params->reverse.divisor);
+	return forward_bytes * params->type.reverse_pairs /
+	       (params->type.forward_pairs * 2 * params->reverse.divisor);
 }
 EXPORT_SYMBOL_IF_KUNIT(mddi_window_capacity);
 
 /* The shortest window, in forward bytes, that holds @reverse_bytes */
 unsigned int mddi_window_length(const struct mddi_params *params, unsigned int reverse_bytes)
 {
-	return DIV_ROUND_UP(reverse_bytes * params->forward_pairs * 2 * params->reverse.divisor,
-			    params->reverse_pairs);
+	unsigned int scaled = reverse_bytes * 2 * params->reverse.divisor;
+
+	return DIV_ROUND_UP(scaled * params->type.forward_pairs, params->type.reverse_pairs);
 }
 EXPORT_SYMBOL_IF_KUNIT(mddi_window_length);
+
+/* Sets the length of a sub-frame, and its fraction of a byte. */
+void mddi_subframe_length(const struct mddi_params *params, unsigned int per_second,
+			  struct mddi_framing *framing)
+{
+	unsigned int bytes = mddi_forward_kbps(params) * (MSEC_PER_SEC / BITS_PER_BYTE);
+
+	framing->subframe_bytes = bytes / per_second;
+	framing->longer = bytes % per_second;
+	framing->out_of = per_second;
+}
+EXPORT_SYMBOL_IF_KUNIT(mddi_subframe_length);
 
 /* How long @bytes take on the forward link */
 u64 mddi_link_time_us(const struct mddi_params *params, u64 bytes)

@@ -8,28 +8,31 @@
 /**
  * struct mddi_params - how a link runs
  * @rate_kbps: forward rate on each pair
- * @forward_pairs: data pairs in use on the forward link
- * @reverse_pairs: data pairs in use on the reverse link
+ * @type: data pairs in use
  * @rtd_clocks: round-trip delay, in bit times on one pair
  * @reverse: timing of reverse windows
  */
 struct mddi_params {
 	unsigned int rate_kbps;
-	unsigned int forward_pairs;
-	unsigned int reverse_pairs;
+	struct mddi_type type;
 	unsigned int rtd_clocks;
 	struct mddi_reverse_timing reverse;
 };
 
 static inline unsigned int mddi_forward_kbps(const struct mddi_params *params)
 {
-	return params->rate_kbps * params->forward_pairs;
+	return params->rate_kbps * params->type.forward_pairs;
 }
 
 int mddi_timing_derive(struct mddi_params *params, unsigned int max_reverse_kbps);
+unsigned int mddi_lowest_divisor(const struct mddi_params *params, unsigned int max_reverse_kbps);
+void mddi_timing_hasten(struct mddi_params *params, const struct mddi_round_trip *round_trip,
+			unsigned int divisor);
 unsigned int mddi_reverse_kbps(const struct mddi_params *params);
 unsigned int mddi_window_capacity(const struct mddi_params *params, unsigned int forward_bytes);
 unsigned int mddi_window_length(const struct mddi_params *params, unsigned int reverse_bytes);
+void mddi_subframe_length(const struct mddi_params *params, unsigned int per_second,
+			  struct mddi_framing *framing);
 u64 mddi_link_time_us(const struct mddi_params *params, u64 bytes);
 
 #endif

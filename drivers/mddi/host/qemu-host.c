@@ -11,6 +11,8 @@
 #include <linux/module.h>
 #include <linux/phy/phy.h>
 #include <linux/platform_device.h>
+#include <linux/pm_wakeirq.h>
+#include <linux/property.h>
 #include <linux/reset.h>
 #include <linux/units.h>
 
@@ -51,6 +53,27 @@ static void qmh_power_off(struct qmh *qmh)
 	clk_disable_unprepare(qmh->clk);
 }
 
+static void qmh_write_time(struct qmh *qmh, unsigned int reg, u64 time_ns)
+{
+	writel(DIV_ROUND_UP_ULL(clk_get_rate(qmh->clk) * time_ns, NSEC_PER_SEC), qmh->regs + reg);
+}
+
+static void qmh_set_waveforms(struct qmh *qmh)
+{
+	/* SLEEP stays 0, so a shutdown releases the lines at once. */
+	if (qmh->host.timed_wake) {
+		qmh_write_time(qmh, QMH_WAKE_HIGH, MDDI_TIMED_WAKE_HIGH_US * NSEC_PER_USEC);
+		qmh_write_time(qmh, QMH_WAKE_LOW, MDDI_TIMED_WAKE_LOW_US * NSEC_PER_USEC);
+		return;
+	}
+
+	qmh_write_time(qmh, QMH_WAKE_SETTLE, MDDI_WAKE_SETTLE_NS);
+	writel(MDDI_WAKE_HIGH_CYCLES, qmh->regs + QMH_WAKE_HIGH);
+	writel(MDDI_WAKE_LOW_CYCLES, qmh->regs + QMH_WAKE_LOW);
+	writel(FIELD_PREP(QMH_SLEEP_RELEASE, MDDI_SLEEP_RELEASE_CYCLES) |
+	       FIELD_PREP(QMH_SLEEP_STROBE, MDDI_SLEEP_STROBE_CYCLES), qmh->regs + QMH_SLEEP);
+}
+
 static int qmh_enable(struct mddi_host *host)
 {
 	struct qmh *qmh = to_qmh(host);
@@ -66,17 +89,12 @@ static int qmh_enable(struct mddi_host *host)
 		return ret;
 	}
 
-	writel(DIV_ROUND_UP_ULL((u64)clk_get_rate(qmh->clk) * MDDI_WAKE_SETTLE_NS, NSEC_PER_SEC),
-	       qmh->regs + QMH_WAKE_SETTLE);
-	writel(MDDI_WAKE_HIGH_CYCLES, qmh->regs + QMH_WAKE_HIGH);
-	writel(MDDI_WAKE_LOW_CYCLES, qmh->regs + QMH_WAKE_LOW);
-	writel(FIELD_PREP(QMH_SLEEP_RELEASE, MDDI_SLEEP_RELEASE_CYCLES) |
-	       FIELD_PREP(QMH_SLEEP_STROBE, MDDI_SLEEP_STROBE_CYCLES), qmh->regs + QMH_SLEEP);
+	qmh_set_waveforms(qmh);
 	writel(host->version, qmh->regs + QMH_VERSION);
 	qmh_rings_start(qmh);
 
 	writel(QMH_IRQS, qmh->regs + QMH_IRQ_ENABLE);
-	writel(QMH_CTRL_ANSWER, qmh->regs + QMH_CTRL);
+	writel(QMH_CTRL_ANSWER | FIELD_PREP(QMH_CTRL_TIMED, host->timed_wake), qmh->regs + QMH_CTRL);
 	enable_irq(qmh->irq);
 
 	return 0;
@@ -99,7 +117,7 @@ static int qmh_set_rate(struct mddi_host *host, unsigned int rate_kbps)
 	union phy_configure_opts opts = {
 		.lvds.bits_per_lane_and_dclk_cycle = 2,
 		.lvds.differential_clk_rate = rate_kbps * KILO / 2,
-		.lvds.lanes = 1,
+		.lvds.lanes = host->wired_pairs,
 	};
 	int ret;
 
@@ -114,6 +132,27 @@ static int qmh_set_rate(struct mddi_host *host, unsigned int rate_kbps)
 	qmh->rate_kbps = DIV_ROUND_UP(opts.lvds.differential_clk_rate * 2, KILO);
 
 	return qmh->rate_kbps;
+}
+
+static void qmh_set_type(struct mddi_host *host, const struct mddi_type *type)
+{
+	writel(qmh_type_value(type), to_qmh(host)->regs + QMH_TYPE);
+}
+
+static void qmh_set_framing(struct mddi_host *host, const struct mddi_framing *framing)
+{
+	void __iomem *regs = to_qmh(host)->regs;
+
+	writel(min(framing->filler_bytes, QMH_MAX_FILLER_BYTES), regs + QMH_FILLER);
+	writel(framing->lead_in_bytes, regs + QMH_LEAD_IN);
+	writel(FIELD_PREP(QMH_FRACTION_M, framing->longer) |
+	       FIELD_PREP(QMH_FRACTION_N, framing->out_of), regs + QMH_FRACTION);
+	writel(min(framing->subframe_bytes, QMH_MAX_SUBFRAME_BYTES), regs + QMH_SUBFRAME);
+}
+
+static void qmh_set_error_code(struct mddi_host *host, u16 code)
+{
+	writel(code, to_qmh(host)->regs + QMH_ERROR_CODE);
 }
 
 /* At full speed a command is over sooner than an interrupt could say so. */
@@ -142,6 +181,17 @@ static int qmh_hibernate(struct mddi_host *host)
 static int qmh_submit(struct mddi_host *host, struct mddi_message *msg)
 {
 	return qmh_rings_submit(to_qmh(host), msg);
+}
+
+static int qmh_cancel(struct mddi_host *host)
+{
+	struct qmh *qmh = to_qmh(host);
+	int ret;
+
+	ret = qmh_command(qmh, QMH_COMMAND_ABORT, QMH_IRQ_ABORTED);
+	qmh_rings_reap(qmh);
+
+	return ret;
 }
 
 static irqreturn_t qmh_irq(int irq, void *data)
@@ -176,9 +226,13 @@ static const struct mddi_host_ops qmh_ops = {
 	.enable = qmh_enable,
 	.disable = qmh_disable,
 	.set_rate = qmh_set_rate,
+	.set_type = qmh_set_type,
+	.set_framing = qmh_set_framing,
+	.set_error_code = qmh_set_error_code,
 	.wake = qmh_wake,
 	.hibernate = qmh_hibernate,
 	.submit = qmh_submit,
+	.cancel = qmh_cancel,
 	.poll = qmh_poll,
 };
 
@@ -235,6 +289,30 @@ static int qmh_get_phy(struct qmh *qmh)
 	return devm_add_action_or_reset(dev, qmh_phy_exit, qmh->phy);
 }
 
+static void qmh_wakeup_exit(void *dev)
+{
+	dev_pm_clear_wake_irq(dev);
+	device_init_wakeup(dev, false);
+}
+
+/* A client that may wake the system keeps its power, so that is left to the user. */
+static int qmh_wakeup_init(struct qmh *qmh)
+{
+	struct device *dev = qmh->host.dev;
+	int ret;
+
+	if (!device_property_read_bool(dev, "wakeup-source"))
+		return 0;
+
+	ret = dev_pm_set_wake_irq(dev, qmh->irq);
+	if (ret)
+		return ret;
+
+	device_set_wakeup_capable(dev, true);
+
+	return devm_add_action_or_reset(dev, qmh_wakeup_exit, dev);
+}
+
 static int qmh_probe(struct platform_device *pdev)
 {
 	struct device *dev = &pdev->dev;
@@ -282,6 +360,10 @@ static int qmh_probe(struct platform_device *pdev)
 	ret = devm_request_irq(dev, qmh->irq, qmh_irq, IRQF_NO_AUTOEN, dev_name(dev), qmh);
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot get the interrupt\n");
+
+	ret = qmh_wakeup_init(qmh);
+	if (ret)
+		return ret;
 
 	return devm_mddi_host_register(&qmh->host);
 }

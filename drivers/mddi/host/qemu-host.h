@@ -7,6 +7,7 @@
 #define _MDDI_QEMU_HOST_H
 
 #include <linux/bits.h>
+#include <linux/log2.h>
 #include <linux/mddi/host.h>
 #include <linux/spinlock.h>
 
@@ -18,15 +19,18 @@
 #define  QMH_CONFIG_PAIRS	GENMASK(3, 0)
 #define QMH_CTRL		0x010
 #define  QMH_CTRL_ANSWER	BIT(0)
+#define  QMH_CTRL_TIMED		BIT(1)
 #define QMH_COMMAND		0x014
 #define  QMH_COMMAND_WAKE	1
 #define  QMH_COMMAND_SHUTDOWN	2
+#define  QMH_COMMAND_ABORT	3
 #define QMH_IRQ_STATUS		0x020
 #define QMH_IRQ_ENABLE		0x024
 #define  QMH_IRQ_DONE		BIT(0)
 #define  QMH_IRQ_AWAKE		BIT(1)
 #define  QMH_IRQ_ASLEEP		BIT(2)
 #define  QMH_IRQ_REQUEST	BIT(3)
+#define  QMH_IRQ_ABORTED	BIT(4)
 #define  QMH_IRQ_BUS_ERROR	BIT(5)
 #define QMH_WAKE_SETTLE		0x030
 #define QMH_WAKE_HIGH		0x034
@@ -35,8 +39,20 @@
 #define  QMH_SLEEP_RELEASE	GENMASK(7, 0)
 #define  QMH_SLEEP_STROBE	GENMASK(15, 8)
 #define QMH_VERSION		0x040
+#define QMH_TYPE		0x044
+#define  QMH_TYPE_FORWARD	GENMASK(1, 0)
+#define  QMH_TYPE_REVERSE	GENMASK(5, 4)
+#define QMH_FILLER		0x048
+#define  QMH_MAX_FILLER_BYTES	0xfff
+#define QMH_ERROR_CODE		0x04c
+#define QMH_SUBFRAME		0x050
+#define  QMH_MAX_SUBFRAME_BYTES	0x3ffffff
+#define QMH_FRACTION		0x054
+#define  QMH_FRACTION_M		GENMASK(15, 0)
+#define  QMH_FRACTION_N		GENMASK(31, 16)
+#define QMH_LEAD_IN		0x058
 
-#define QMH_RING_BULK		0x100
+#define QMH_RING(n)		(0x100 + 0x20 * (n))
 #define  QMH_RING_BASE		0x00
 #define  QMH_RING_SIZE		0x08
 #define  QMH_RING_HEAD		0x0c
@@ -44,6 +60,8 @@
 #define QMH_REV_BASE		0x140
 #define QMH_REV_SIZE		0x148
 #define QMH_REV_READ		0x150
+
+enum { QMH_RING_BULK, QMH_RING_URGENT, QMH_NUM_RINGS };
 
 /**
  * struct qmh_ring - a descriptor ring
@@ -74,8 +92,9 @@ struct qmh_ring {
  * @rate_kbps: the rate on each pair
  * @reverse: the reverse ring
  * @reverse_dma: its DMA address
- * @lock: guards @ring, and reading the reverse ring
- * @ring: the bulk ring
+ * @lock: guards the members below, and reading the reverse ring
+ * @rings: the descriptor rings
+ * @sequence: the number that the next descriptor is written back with
  */
 struct qmh {
 	struct mddi_host host;
@@ -89,8 +108,15 @@ struct qmh {
 	dma_addr_t reverse_dma;
 
 	spinlock_t lock;	/* see above */
-	struct qmh_ring ring;
+	struct qmh_ring rings[QMH_NUM_RINGS];
+	u16 sequence;
 };
+
+static inline u32 qmh_type_value(const struct mddi_type *type)
+{
+	return FIELD_PREP(QMH_TYPE_FORWARD, ilog2(type->forward_pairs)) |
+	       FIELD_PREP(QMH_TYPE_REVERSE, ilog2(type->reverse_pairs));
+}
 
 int qmh_rings_alloc(struct qmh *qmh);
 void qmh_rings_start(struct qmh *qmh);

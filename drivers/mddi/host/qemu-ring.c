@@ -6,33 +6,50 @@
 #include <linux/cleanup.h>
 #include <linux/dma-mapping.h>
 #include <linux/io-64-nonatomic-lo-hi.h>
+#include <linux/sizes.h>
 
 #include "qemu-host.h"
 
 #define QMH_RING_DESCS		256
 
 /* Room for every window that can be outstanding, so the ring never overflows */
-#define QMH_REVERSE_BYTES	(MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES)
+#define QMH_REVERSE_BYTES	SZ_64K
+static_assert(QMH_REVERSE_BYTES >= MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES);
 
 #define QMH_DESC_OP		GENMASK(3, 0)
 #define QMH_DESC_IRQ		BIT(8)
+#define QMH_DESC_LAST		BIT(9)
+#define QMH_DESC_CLOSE		BIT(10)
+
+#define QMH_PACKET_HANDOFF	BIT(9)
 
 enum qmh_op {
+	QMH_OP_PACKET = 1,
 	QMH_OP_PIXELS = 2,
 	QMH_OP_REVERSE = 3,
 	QMH_OP_MEASURE = 4,
 	QMH_OP_MEDIA_FRAME = 5,
+	QMH_OP_CALIBRATE = 6,
 };
 
 #define QMH_DESC_DONE		BIT(31)
+#define QMH_DESC_SEQUENCE	GENMASK(23, 8)
 #define QMH_DESC_RESULT		GENMASK(3, 0)
 #define  QMH_RESULT_OK		0
+#define  QMH_RESULT_ABORTED	3
 #define  QMH_RESULT_NO_REPLY	4
 
 struct qmh_desc {
 	__le32 control;
 	__le32 status;
 	union {
+		struct {
+			__le64 data_addr;
+			__le32 size;
+			__le32 type;
+			__le32 unused[2];
+			u8 bytes[MDDI_MAX_SHORT_BYTES];
+		} packet;
 		struct {
 			__le64 addr;
 			__le32 pitch;
@@ -47,12 +64,13 @@ struct qmh_desc {
 			__le32 forward_bytes;
 			__le32 start;
 			__le32 stored;
+			__le32 unused[2];
+			__le16 sample[MDDI_MAX_PAIRS];
 		} reverse;
 		struct {
 			__le32 unused[6];
 			__le16 half_clocks[MDDI_MAX_PAIRS];
 		} measure;
-		__le32 words[14];
 	};
 };
 
@@ -69,27 +87,35 @@ static const struct {
 
 int qmh_rings_alloc(struct qmh *qmh)
 {
-	struct qmh_ring *ring = &qmh->ring;
 	struct device *dev = qmh->host.dev;
+	struct qmh_ring *ring;
 
-	ring->regs = qmh->regs + QMH_RING_BULK;
-	INIT_LIST_HEAD(&ring->messages);
-	ring->descs = dmam_alloc_coherent(dev, QMH_RING_DESCS * sizeof(*ring->descs), &ring->dma,
-					  GFP_KERNEL);
+	for (ring = qmh->rings; ring < qmh->rings + QMH_NUM_RINGS; ring++) {
+		ring->regs = qmh->regs + QMH_RING(ring - qmh->rings);
+		INIT_LIST_HEAD(&ring->messages);
+		ring->descs = dmam_alloc_coherent(dev, QMH_RING_DESCS * sizeof(*ring->descs),
+						  &ring->dma, GFP_KERNEL);
+		if (!ring->descs)
+			return -ENOMEM;
+	}
+
 	qmh->reverse = dmam_alloc_coherent(dev, QMH_REVERSE_BYTES, &qmh->reverse_dma, GFP_KERNEL);
 
-	return ring->descs && qmh->reverse ? 0 : -ENOMEM;
+	return qmh->reverse ? 0 : -ENOMEM;
 }
 
 /* The controller has just left reset. */
 void qmh_rings_start(struct qmh *qmh)
 {
-	struct qmh_ring *ring = &qmh->ring;
+	struct qmh_ring *ring;
 
-	ring->head = 0;
-	ring->tail = 0;
-	lo_hi_writeq(ring->dma, ring->regs + QMH_RING_BASE);
-	writel(QMH_RING_DESCS, ring->regs + QMH_RING_SIZE);
+	qmh->sequence = 0;
+	for (ring = qmh->rings; ring < qmh->rings + QMH_NUM_RINGS; ring++) {
+		ring->head = 0;
+		ring->tail = 0;
+		lo_hi_writeq(ring->dma, ring->regs + QMH_RING_BASE);
+		writel(QMH_RING_DESCS, ring->regs + QMH_RING_SIZE);
+	}
 
 	lo_hi_writeq(qmh->reverse_dma, qmh->regs + QMH_REV_BASE);
 	writel(QMH_REVERSE_BYTES, qmh->regs + QMH_REV_SIZE);
@@ -108,6 +134,18 @@ static struct qmh_desc *qmh_desc_add(struct qmh_ring *ring, enum qmh_op op)
 	desc->control = le32_encode_bits(op, QMH_DESC_OP);
 
 	return desc;
+}
+
+static void qmh_add_packet(struct qmh_ring *ring, const struct mddi_message *msg)
+{
+	struct qmh_desc *desc = qmh_desc_add(ring, QMH_OP_PACKET);
+
+	memcpy(desc->packet.bytes, msg->packet->bytes, msg->packet->len);
+	desc->packet.size = cpu_to_le32(msg->packet->len);
+	if (msg->handoff) {
+		desc->packet.size |= cpu_to_le32(QMH_PACKET_HANDOFF);
+		desc->packet.type = cpu_to_le32(qmh_type_value(msg->handoff));
+	}
 }
 
 static void qmh_add_pixels(struct qmh_ring *ring, const struct mddi_message *msg,
@@ -133,22 +171,29 @@ static void qmh_add_pixels(struct qmh_ring *ring, const struct mddi_message *msg
 	desc->pixels.max_payload = cpu_to_le16(msg->max_payload);
 }
 
-static void qmh_add_window(struct qmh_ring *ring, const struct mddi_window *window)
+static void qmh_add_window(struct qmh_ring *ring, const struct mddi_message *msg)
 {
 	struct qmh_desc *desc = qmh_desc_add(ring, QMH_OP_REVERSE);
+	const struct mddi_window *window = msg->window;
+	unsigned int i;
 
+	desc->control |= le32_encode_bits(msg->ends_subframe, QMH_DESC_LAST) |
+			 le32_encode_bits(msg->ends_media_frame, QMH_DESC_CLOSE);
 	desc->reverse.flags = window->flags;
 	desc->reverse.divisor = window->timing.divisor;
 	desc->reverse.turnaround1 = window->timing.turnaround1;
 	desc->reverse.turnaround2 = window->timing.turnaround2;
 	desc->reverse.forward_bytes = cpu_to_le32(window->forward_bytes);
+	for (i = 0; i < MDDI_MAX_PAIRS; i++)
+		desc->reverse.sample[i] = cpu_to_le16(window->timing.sample[i]);
 }
 
 int qmh_rings_submit(struct qmh *qmh, struct mddi_message *msg)
 {
 	unsigned int i, rects = msg->video ? msg->video->num_rects : 0;
-	unsigned int count = msg->media_frame + rects + !!msg->round_trip + !!msg->window;
-	struct qmh_ring *ring = &qmh->ring;
+	unsigned int count = msg->media_frame + !!msg->packet + msg->calibrate + rects +
+			     !!msg->round_trip + !!msg->window;
+	struct qmh_ring *ring = &qmh->rings[msg->urgent ? QMH_RING_URGENT : QMH_RING_BULK];
 
 	guard(spinlock_irq)(&qmh->lock);
 
@@ -157,12 +202,16 @@ int qmh_rings_submit(struct qmh *qmh, struct mddi_message *msg)
 
 	if (msg->media_frame)
 		qmh_desc_add(ring, QMH_OP_MEDIA_FRAME);
+	if (msg->packet)
+		qmh_add_packet(ring, msg);
+	if (msg->calibrate)
+		qmh_desc_add(ring, QMH_OP_CALIBRATE);
 	for (i = 0; i < rects; i++)
 		qmh_add_pixels(ring, msg, &msg->video->rects[i]);
 	if (msg->round_trip)
 		qmh_desc_add(ring, QMH_OP_MEASURE);
 	if (msg->window)
-		qmh_add_window(ring, msg->window);
+		qmh_add_window(ring, msg);
 	qmh_desc_at(ring, ring->head - 1)->control |= cpu_to_le32(QMH_DESC_IRQ);
 
 	msg->cookie = ring->head;
@@ -196,7 +245,9 @@ static void qmh_take_result(struct qmh *qmh, const struct qmh_desc *desc, struct
 	u32 op = le32_get_bits(desc->control, QMH_DESC_OP);
 	unsigned int i;
 
-	if (result != QMH_RESULT_OK && result != QMH_RESULT_NO_REPLY) {
+	if (result == QMH_RESULT_ABORTED) {
+		msg->status = -ECANCELED;
+	} else if (result != QMH_RESULT_OK && result != QMH_RESULT_NO_REPLY) {
 		msg->status = -EIO;
 	} else if (op == QMH_OP_REVERSE && msg->window) {
 		qmh_take_window(qmh, desc, msg->window);
@@ -207,41 +258,57 @@ static void qmh_take_result(struct qmh *qmh, const struct qmh_desc *desc, struct
 	}
 }
 
+static void qmh_finish(struct qmh *qmh, struct mddi_message *msg)
+{
+	list_del(&msg->node);
+	mddi_host_message_done(&qmh->host, msg);
+}
+
+/* Takes the ring's oldest descriptor back, if it is the one that was finished next. */
+static bool qmh_reap_one(struct qmh *qmh, struct qmh_ring *ring)
+{
+	struct qmh_desc *desc = qmh_desc_at(ring, ring->tail);
+	u32 status = le32_to_cpu(READ_ONCE(desc->status));
+	struct mddi_message *msg;
+
+	msg = list_first_entry_or_null(&ring->messages, struct mddi_message, node);
+	if (!msg || !(status & QMH_DESC_DONE) ||
+	    FIELD_GET(QMH_DESC_SEQUENCE, status) != qmh->sequence)
+		return false;
+
+	/* The results were written before the flag. */
+	dma_rmb();
+
+	qmh_take_result(qmh, desc, msg);
+	qmh->sequence++;
+	if (++ring->tail == msg->cookie)
+		qmh_finish(qmh, msg);
+
+	return true;
+}
+
 /* Gives back the messages whose last descriptor is done. */
 void qmh_rings_reap(struct qmh *qmh)
 {
-	struct qmh_ring *ring = &qmh->ring;
-	struct mddi_message *msg, *next;
-
 	guard(spinlock_irqsave)(&qmh->lock);
 
-	list_for_each_entry_safe(msg, next, &ring->messages, node) {
-		__le32 status = READ_ONCE(qmh_desc_at(ring, msg->cookie - 1)->status);
-
-		if (!(le32_to_cpu(status) & QMH_DESC_DONE))
-			break;
-
-		/* The results were written before the flag. */
-		dma_rmb();
-
-		while (ring->tail != msg->cookie)
-			qmh_take_result(qmh, qmh_desc_at(ring, ring->tail++), msg);
-
-		list_del(&msg->node);
-		mddi_host_message_done(&qmh->host, msg);
-	}
+	while (qmh_reap_one(qmh, &qmh->rings[QMH_RING_BULK]) ||
+	       qmh_reap_one(qmh, &qmh->rings[QMH_RING_URGENT]))
+		;
 }
 
 /* The controller is in reset. */
 void qmh_rings_flush(struct qmh *qmh)
 {
 	struct mddi_message *msg, *next;
+	struct qmh_ring *ring;
 
 	guard(spinlock_irq)(&qmh->lock);
 
-	list_for_each_entry_safe(msg, next, &qmh->ring.messages, node) {
-		msg->status = -ESHUTDOWN;
-		list_del(&msg->node);
-		mddi_host_message_done(&qmh->host, msg);
+	for (ring = qmh->rings; ring < qmh->rings + QMH_NUM_RINGS; ring++) {
+		list_for_each_entry_safe(msg, next, &ring->messages, node) {
+			msg->status = -ESHUTDOWN;
+			qmh_finish(qmh, msg);
+		}
 	}
 }

@@ -83,6 +83,8 @@ static void packet_sizes(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_CAPS), 2 + 39);
 	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_STATUS), 2 + 8);
 	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_ROUND_TRIP), 2 + 533);
+	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_HEADER), 2 + 17);
+	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_CALIBRATION), 2 + 515);
 }
 
 static void pixel_sizes(struct kunit *test)
@@ -176,12 +178,13 @@ static void caps_lengths(struct kunit *test)
 
 static void caps_flaws(struct kunit *test)
 {
-	struct mddi_caps good, bad[10];
+	struct mddi_caps good, bad[11];
 	unsigned int i;
 
 	decode_caps(test, &good);
 	good.width = MDDI_MAX_CLIENT_SIZE;
 	good.height = 1;
+	good.min_subframe_rate = MDDI_MAX_SUBFRAME_RATE;
 	KUNIT_EXPECT_NULL(test, mddi_caps_flaw(&good));
 
 	for (i = 0; i < ARRAY_SIZE(bad); i++)
@@ -199,9 +202,67 @@ static void caps_flaws(struct kunit *test)
 	bad[9].colormap_size = 0;
 	bad[9].rgb_bits = 0;
 	bad[9].ycrcb_bits = 0;
+	bad[10].min_subframe_rate++;
 
 	for (i = 0; i < ARRAY_SIZE(bad); i++)
 		KUNIT_EXPECT_NOT_NULL_MSG(test, mddi_caps_flaw(&bad[i]), "case %u", i);
+}
+
+static void handoff_is_built(struct kunit *test)
+{
+	static const u8 request[] = { 0x04, 0x00, 75, 0x04 };
+	static const u8 perform[] = { 0x04, 0x00, 77, 0x82 };
+	const struct mddi_codec *codec = mddi_codec_find(0);
+	struct mddi_handoff handoff = { .pairs = 8 };
+	struct mddi_short_packet out;
+
+	codec->encode_handoff(MDDI_PACKET_HANDOFF_REQUEST, &handoff, &out);
+	KUNIT_ASSERT_EQ(test, out.len, sizeof(request));
+	KUNIT_EXPECT_MEMEQ(test, out.bytes, request, sizeof(request));
+
+	handoff = (struct mddi_handoff) { .reverse = true, .pairs = 2 };
+	codec->encode_handoff(MDDI_PACKET_HANDOFF_PERFORM, &handoff, &out);
+	KUNIT_EXPECT_MEMEQ(test, out.bytes, perform, sizeof(perform));
+}
+
+/* Type 0 refuses, and the reserved types must not pass for a width. */
+static void handoff_is_read(struct kunit *test)
+{
+	static const unsigned int pairs[] = { 0, 1, 2, 4, 8, 0, 0, 0 };
+	struct window *win = test->priv;
+	struct mddi_handoff handoff;
+	unsigned int type;
+
+	for (type = 0; type < ARRAY_SIZE(pairs); type++) {
+		u8 field = type | (type % 2) << 7;
+
+		win->cur = (struct mddi_cursor) { .pos = win->buf };
+		put_packet(win, 76, &field, 1);
+		KUNIT_ASSERT_EQ(test, next(win), 0);
+		KUNIT_ASSERT_EQ(test, win->pkt.kind, MDDI_PACKET_HANDOFF_ACK);
+		mddi_codec_find(0)->decode_handoff(&win->pkt, &handoff);
+		KUNIT_EXPECT_EQ(test, handoff.pairs, pairs[type]);
+		KUNIT_EXPECT_EQ(test, handoff.reverse, type % 2);
+	}
+}
+
+/* Section IV.E */
+static void error_codes(struct kunit *test)
+{
+	const u16 code = MDDI_CODE_CLIENT_FAULT, complement = ~code;
+	struct window *win = test->priv;
+
+	KUNIT_EXPECT_EQ(test, mddi_error_code(code, 0x0ea1), code);
+	KUNIT_EXPECT_EQ(test, mddi_error_code(code, code), 0);
+	KUNIT_EXPECT_EQ(test, mddi_error_code(complement, code), code);
+	KUNIT_EXPECT_EQ(test, mddi_error_code(code, complement), code);
+	KUNIT_EXPECT_EQ(test, mddi_error_code(complement, 0x0ea1), 0);
+	KUNIT_EXPECT_EQ(test, mddi_error_code(MDDI_CODE_HOST_BAD_DATA, 0x0ea1), 0);
+
+	put_raw(win, patent_status, sizeof(patent_status));
+	put_unaligned_le16(MDDI_CODE_CLIENT_OVERLOAD, win->buf + 7);
+	KUNIT_EXPECT_EQ(test, next(win), -EBADMSG);
+	KUNIT_EXPECT_EQ(test, win->pkt.code, MDDI_CODE_CLIENT_OVERLOAD);
 }
 
 static void unknown_type_is_skipped(struct kunit *test)
@@ -288,6 +349,9 @@ static struct kunit_case packet_cases[] = {
 	KUNIT_CASE(caps_fields_in_order),
 	KUNIT_CASE(caps_lengths),
 	KUNIT_CASE(caps_flaws),
+	KUNIT_CASE(handoff_is_built),
+	KUNIT_CASE(handoff_is_read),
+	KUNIT_CASE(error_codes),
 	KUNIT_CASE(unknown_type_is_skipped),
 	KUNIT_CASE(length_zero_ends_the_window),
 	KUNIT_CASE(cut_packet_is_refused),

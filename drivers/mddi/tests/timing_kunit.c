@@ -15,8 +15,7 @@ static struct mddi_params derive(struct kunit *test, unsigned int rate_kbps, uns
 {
 	struct mddi_params params = {
 		.rate_kbps = rate_kbps,
-		.forward_pairs = pairs,
-		.reverse_pairs = 1,
+		.type = { .forward_pairs = pairs, .reverse_pairs = 1 },
 		.rtd_clocks = rtd_clocks,
 	};
 
@@ -49,7 +48,7 @@ static void reverse_rate_example(struct kunit *test)
 	struct mddi_params params = derive(test, 200000, 1, 7, REVERSE_LIMIT);
 
 	KUNIT_EXPECT_EQ(test, mddi_reverse_kbps(&params), 25000);
-	params.reverse_pairs = 4;
+	params.type.reverse_pairs = 4;
 	KUNIT_EXPECT_EQ(test, mddi_reverse_kbps(&params), 100000);
 }
 
@@ -94,18 +93,56 @@ static void window_sizes(struct kunit *test)
 	unsigned int bytes, length;
 
 	KUNIT_EXPECT_EQ(test, mddi_window_capacity(&params, 1024), 128);
-	params.forward_pairs = 4;
-	params.reverse_pairs = 2;
+	params.type.forward_pairs = 4;
+	params.type.reverse_pairs = 2;
 	KUNIT_EXPECT_EQ(test, mddi_window_capacity(&params, 1024), 64);
 
-	params.forward_pairs = 1;
-	params.reverse_pairs = 8;
+	params.type.forward_pairs = 1;
+	params.type.reverse_pairs = 8;
 	params.reverse.divisor = 5;
 	for (bytes = 1; bytes <= 100; bytes++) {
 		length = mddi_window_length(&params, bytes);
 		KUNIT_EXPECT_GE(test, mddi_window_capacity(&params, length), bytes);
 		KUNIT_EXPECT_LT(test, mddi_window_capacity(&params, length - 1), bytes);
 	}
+}
+
+/* Section XII: every sample must fall within the first bit, and near its middle. */
+static void fast_sampling_points(struct kunit *test)
+{
+	const struct mddi_round_trip round_trip = { { 21, 22, 23, 330 } };
+	struct mddi_params params = derive(test, 400000, 1, 165, REVERSE_LIMIT);
+	unsigned int turnaround2 = params.reverse.turnaround2;
+	unsigned int divisor, pair;
+
+	params.type.reverse_pairs = 4;
+	for (divisor = 1; divisor <= 5; divisor++) {
+		mddi_timing_hasten(&params, &round_trip, divisor);
+		KUNIT_EXPECT_EQ(test, params.reverse.divisor, divisor);
+		KUNIT_EXPECT_EQ(test, params.reverse.turnaround2, turnaround2);
+
+		for (pair = 0; pair < 4; pair++) {
+			/* In half clocks after the latest that the bit may have begun */
+			int offset = 2 * params.reverse.sample[pair] - round_trip.half_clocks[pair];
+
+			KUNIT_EXPECT_GE(test, offset, 2 * divisor - 1);
+			KUNIT_EXPECT_LE(test, offset, 2 * divisor);
+		}
+	}
+
+	KUNIT_ASSERT_EQ(test, mddi_timing_derive(&params, REVERSE_LIMIT), 0);
+	KUNIT_EXPECT_EQ(test, params.reverse.sample[0], 0);
+}
+
+/* The karaoke link of section III.D: 300 sub-frames of 94,166 2/3 bytes */
+static void subframe_lengths(struct kunit *test)
+{
+	struct mddi_params params = derive(test, 113000, 2, 1, REVERSE_LIMIT);
+	struct mddi_framing framing;
+
+	mddi_subframe_length(&params, 300, &framing);
+	KUNIT_EXPECT_EQ(test, framing.subframe_bytes, 94166);
+	KUNIT_EXPECT_EQ(test, framing.longer * 3, framing.out_of * 2);
 }
 
 /* Section III.D: a second of each workload takes a second at its link rate. */
@@ -140,6 +177,8 @@ static struct kunit_case timing_cases[] = {
 	KUNIT_CASE(example_round_trip),
 	KUNIT_CASE(fields_that_overflow),
 	KUNIT_CASE(window_sizes),
+	KUNIT_CASE(fast_sampling_points),
+	KUNIT_CASE(subframe_lengths),
 	KUNIT_CASE(workload_times),
 	{}
 };

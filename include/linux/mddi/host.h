@@ -14,7 +14,10 @@ struct mddi_host;
 struct mddi_link;
 
 /* Most messages that the core gives a host at one time */
-#define MDDI_MAX_MESSAGES	8
+#define MDDI_MAX_MESSAGES	12
+
+/* Most bytes before the CRC of a packet that the core builds */
+#define MDDI_MAX_SHORT_BYTES	32
 
 /* Most reverse bytes in one window */
 #define MDDI_MAX_WINDOW_BYTES	4096
@@ -27,11 +30,14 @@ struct mddi_link;
  * @divisor: a reverse bit lasts twice this many clocks
  * @turnaround1: forward bytes in which the host lets go of the lines
  * @turnaround2: forward bytes in which the client lets go of them
+ * @sample: for each pair, the clocks from the window's start to its first
+ *	sample; 0 samples each bit one clock before its end
  */
 struct mddi_reverse_timing {
 	u8 divisor;
 	u8 turnaround1;
 	u8 turnaround2;
+	u16 sample[MDDI_MAX_PAIRS];
 };
 
 /**
@@ -62,47 +68,100 @@ struct mddi_round_trip {
 };
 
 /**
+ * struct mddi_type - the interface type of each direction
+ * @forward_pairs: 1, 2, 4 or 8 for Types I to IV
+ * @reverse_pairs: the same for the reverse link
+ */
+struct mddi_type {
+	unsigned int forward_pairs;
+	unsigned int reverse_pairs;
+};
+
+/**
+ * struct mddi_framing - what a host sends around the packets that it is given
+ * @filler_bytes: zeros in each filler of an idle link
+ * @subframe_bytes: length of a sub-frame, or 0 for the asynchronous mode
+ * @longer: this many sub-frames in every @out_of have one more byte
+ * @out_of: see @longer
+ * @lead_in_bytes: length of the empty sub-frame that begins a periodic run
+ */
+struct mddi_framing {
+	unsigned int filler_bytes;
+	unsigned int subframe_bytes;
+	u16 longer;
+	u16 out_of;
+	u16 lead_in_bytes;
+};
+
+/**
+ * struct mddi_short_packet - a packet that the core has built
+ * @len: bytes in @bytes
+ * @bytes: the packet up to its one CRC, which the host adds
+ */
+struct mddi_short_packet {
+	u8 len;
+	u8 bytes[MDDI_MAX_SHORT_BYTES];
+};
+
+/**
  * struct mddi_message - packets for a host to send in one piece
- * @media_frame: start a media frame
+ * @media_frame: start a media frame, after the present sub-frame if there is one
+ * @packet: send this packet
+ * @handoff: change to this type as @packet ends, and send a header
+ * @calibrate: send a skew calibration packet
  * @video: send these pixels
  * @max_payload: most bytes of pixels in one video packet
  * @round_trip: measure the round trip
  * @window: send a reverse encapsulation packet
- * @status: set by the host: 0, or the error of the first part that failed
- * @node: for the host's use while it has the message
+ * @urgent: the message overtakes others, even between two of their packets
+ * @ends_subframe: @window, which is urgent, is the last packet of a sub-frame
+ * @ends_media_frame: it is the last of its media frame too
+ * @status: set by the host: 0, or the error of a part that failed
+ * @node: for the use of whoever has the message
  * @cookie: for the host's use while it has the message
- * @done: private to the core
  *
- * The parts go out in this order. All are optional, but a message has one.
+ * The parts, from @media_frame to @window, go out in this order. All are
+ * optional, but a message has one.
  */
 struct mddi_message {
 	bool media_frame;
+	const struct mddi_short_packet *packet;
+	const struct mddi_type *handoff;
+	bool calibrate;
 	const struct mddi_video *video;
 	u16 max_payload;
 	struct mddi_round_trip *round_trip;
 	struct mddi_window *window;
 
+	bool urgent;
+	bool ends_subframe;
+	bool ends_media_frame;
+
 	int status;
 	struct list_head node;
 	unsigned int cookie;
-	bool done;
 };
 
 /**
  * struct mddi_host_ops - what a host controller does for the core
- * @enable: power the controller and its PHY, with the link hibernating. From
- *	now on the host answers a client's wake-up request by itself, and calls
- *	mddi_host_wake_request().
+ * @enable: power the controller and its PHY, with the link hibernating as an
+ *	asynchronous Type I. From now on the host answers a client's wake-up
+ *	request by itself, and calls mddi_host_wake_request().
  * @disable: release the lines, stop all DMA, power down, and finish every
  *	message with -ESHUTDOWN. Must work whatever state the hardware is in.
  * @set_rate: set the highest rate on each pair that is not above the given one,
  *	and return it. Called on a disabled host, or on an active link with no
  *	message outstanding.
+ * @set_type: change the type without a handoff, and send a header
+ * @set_framing: change the framing; a sub-frame length holds from the next header
+ * @set_error_code: send this code in place of every CRC, or true CRCs for 0
  * @wake: wake the link, unless the client already has
  * @hibernate: shut the link down; no message is outstanding
  * @submit: queue a message, or return -EBUSY if there is no room until another
  *	finishes. On a hibernating link it waits for the wake-up. Messages finish
- *	in order, each with a call of mddi_host_message_done().
+ *	in the order in which they leave the wire, each with a call of
+ *	mddi_host_message_done().
+ * @cancel: finish all messages now, those not yet sent with -ECANCELED
  * @poll: look for finished messages, in case an interrupt was lost
  *
  * The core calls one at a time. All may sleep, and none waits without a limit.
@@ -111,9 +170,13 @@ struct mddi_host_ops {
 	int (*enable)(struct mddi_host *host);
 	void (*disable)(struct mddi_host *host);
 	int (*set_rate)(struct mddi_host *host, unsigned int rate_kbps);
+	void (*set_type)(struct mddi_host *host, const struct mddi_type *type);
+	void (*set_framing)(struct mddi_host *host, const struct mddi_framing *framing);
+	void (*set_error_code)(struct mddi_host *host, u16 code);
 	int (*wake)(struct mddi_host *host);
 	int (*hibernate)(struct mddi_host *host);
 	int (*submit)(struct mddi_host *host, struct mddi_message *msg);
+	int (*cancel)(struct mddi_host *host);
 	void (*poll)(struct mddi_host *host);
 };
 
@@ -124,6 +187,8 @@ struct mddi_host_ops {
  * @version: the protocol version that it speaks
  * @max_pairs: data pairs that it has
  * @max_rate_kbps: its top rate on each pair
+ * @wired_pairs: data pairs that the board uses; set by the core
+ * @timed_wake: the client needs the timed wake-up; set by the core
  * @link: private to the core
  */
 struct mddi_host {
@@ -132,6 +197,8 @@ struct mddi_host {
 	u16 version;
 	unsigned int max_pairs;
 	unsigned int max_rate_kbps;
+	unsigned int wired_pairs;
+	bool timed_wake;
 	struct mddi_link *link;
 };
 

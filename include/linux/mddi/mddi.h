@@ -64,11 +64,13 @@ void mddi_driver_unregister(struct mddi_driver *drv);
  * struct mddi_info - what a function driver may know about its link
  * @connected: a usable client is there. This stays true while the core
  *	restarts the link and across system suspend.
+ * @failed: the core has given up on that client, and tries again now and then
  * @caps: its capabilities, if @connected
  * @video_overhead: bytes that a video packet needs beside its pixels
  */
 struct mddi_info {
 	bool connected;
+	bool failed;
 	struct mddi_caps caps;
 	unsigned int video_overhead;
 };
@@ -78,10 +80,12 @@ struct mddi_info {
  * @MDDI_EVENT_CHANGED: &struct mddi_info has changed
  * @MDDI_EVENT_READY: the link takes requests again, and the client may have
  *	lost all that it was sent. Follows @MDDI_EVENT_CHANGED if both apply.
+ * @MDDI_EVENT_FAILED: another attempt to revive a failed link has failed
  */
 enum mddi_event {
 	MDDI_EVENT_CHANGED,
 	MDDI_EVENT_READY,
+	MDDI_EVENT_FAILED,
 };
 
 /**

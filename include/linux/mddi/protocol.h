@@ -18,12 +18,19 @@
 /* The protocol allows 65,535; no client comes near either figure. */
 #define MDDI_MAX_CLIENT_SIZE		8192
 
+/* Each sub-frame costs the host an interrupt. */
+#define MDDI_MAX_SUBFRAME_RATE		2000
+
 /* Wake-up and shutdown (section V); a cycle is one strobe period. */
 #define MDDI_WAKE_SETTLE_NS		200
 #define MDDI_WAKE_HIGH_CYCLES		150
 #define MDDI_WAKE_LOW_CYCLES		50
 #define MDDI_SLEEP_RELEASE_CYCLES	32
 #define MDDI_SLEEP_STROBE_CYCLES	64
+
+/* The wake-up of older clients, which measure time */
+#define MDDI_TIMED_WAKE_HIGH_US		150
+#define MDDI_TIMED_WAKE_LOW_US		50
 
 #define MDDI_FEATURE_BLOCK_MOVE		BIT(0)
 #define MDDI_FEATURE_AREA_FILL		BIT(1)

@@ -10,6 +10,7 @@
 
 #include <drm/drm_atomic_state_helper.h>
 #include <drm/drm_connector.h>
+#include <drm/drm_device.h>
 #include <drm/drm_modes.h>
 #include <drm/drm_probe_helper.h>
 
@@ -136,22 +137,75 @@ static u32 *mddi_bridge_get_input_bus_fmts(struct drm_bridge *base,
 	return kmemdup(&format, sizeof(format), GFP_KERNEL);
 }
 
+static void mddi_bridge_hpd_enable(struct drm_bridge *base)
+{
+	WRITE_ONCE(to_mddi_bridge(base)->hpd_enabled, true);
+}
+
+static void mddi_bridge_hpd_disable(struct drm_bridge *base)
+{
+	struct mddi_bridge *bridge = to_mddi_bridge(base);
+
+	guard(mutex)(&bridge->hpd_lock);
+	WRITE_ONCE(bridge->hpd_enabled, false);
+}
+
 static const struct drm_bridge_funcs mddi_bridge_funcs = {
 	.attach = mddi_bridge_attach,
 	.detect = mddi_bridge_detect,
 	.get_modes = mddi_bridge_get_modes,
 	.mode_valid = mddi_bridge_mode_valid,
+	.hpd_enable = mddi_bridge_hpd_enable,
+	.hpd_disable = mddi_bridge_hpd_disable,
 	.atomic_get_input_bus_fmts = mddi_bridge_get_input_bus_fmts,
 	.atomic_duplicate_state = drm_atomic_helper_bridge_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_bridge_destroy_state,
 	.atomic_reset = drm_atomic_helper_bridge_reset,
 };
 
+/* Returns whether the connector's link-status property has changed. */
+static bool mddi_bridge_set_link_status(struct mddi_bridge *bridge, bool failed)
+{
+	enum drm_link_status status = failed ? DRM_LINK_STATUS_BAD : DRM_LINK_STATUS_GOOD;
+	struct drm_connector_list_iter iter;
+	struct drm_connector *connector;
+	struct drm_device *drm;
+	bool changed = false;
+
+	guard(mutex)(&bridge->hpd_lock);
+
+	if (!READ_ONCE(bridge->hpd_enabled))
+		return false;
+
+	drm = bridge->base.dev;
+	drm_modeset_lock(&drm->mode_config.connection_mutex, NULL);
+	drm_connector_list_iter_begin(drm, &iter);
+	drm_for_each_connector_iter(connector, &iter) {
+		if (drm_connector_has_possible_encoder(connector, bridge->base.encoder)) {
+			changed |= connector->state->link_status != status;
+			connector->state->link_status = status;
+		}
+	}
+	drm_connector_list_iter_end(&iter);
+	drm_modeset_unlock(&drm->mode_config.connection_mutex);
+
+	return changed;
+}
+
 static void mddi_bridge_hotplug_work(struct work_struct *work)
 {
 	struct mddi_bridge *bridge = container_of(work, struct mddi_bridge, hotplug_work);
+	bool changed, failed;
 
-	drm_bridge_hpd_notify(&bridge->base, mddi_bridge_detect(&bridge->base));
+	scoped_guard(mutex, &bridge->lock) {
+		changed = bridge->changed;
+		failed = bridge->info.failed;
+		bridge->changed = false;
+	}
+
+	/* A modeset makes the status good, so each failed retry must report it again. */
+	if (mddi_bridge_set_link_status(bridge, failed) || changed)
+		drm_bridge_hpd_notify(&bridge->base, mddi_bridge_detect(&bridge->base));
 }
 
 static void mddi_bridge_update(struct mddi_bridge *bridge)
@@ -159,6 +213,7 @@ static void mddi_bridge_update(struct mddi_bridge *bridge)
 	guard(mutex)(&bridge->lock);
 
 	mddi_get_info(bridge->mdev, &bridge->info);
+	bridge->changed = true;
 	if (bridge->info.connected && !bridge->info.caps.rgb_bits)
 		dev_err(&bridge->mdev->dev, "no display: the client takes no RGB pixels\n");
 }
@@ -167,10 +222,10 @@ static int mddi_bridge_notify(struct notifier_block *nb, unsigned long event, vo
 {
 	struct mddi_bridge *bridge = container_of(nb, struct mddi_bridge, notifier);
 
-	if (event == MDDI_EVENT_CHANGED) {
+	if (event == MDDI_EVENT_CHANGED)
 		mddi_bridge_update(bridge);
+	if (event != MDDI_EVENT_READY)
 		queue_work(system_freezable_wq, &bridge->hotplug_work);
-	}
 
 	return NOTIFY_OK;
 }
@@ -188,6 +243,7 @@ int devm_mddi_bridge_init(struct mddi_bridge *bridge, struct mddi_device *mdev)
 	bridge->base.of_node = dev_of_node(mdev->dma_dev);
 	bridge->mdev = mdev;
 	bridge->notifier.notifier_call = mddi_bridge_notify;
+	mutex_init(&bridge->hpd_lock);
 	mutex_init(&bridge->lock);
 
 	ret = devm_drm_bridge_add(dev, &bridge->base);

@@ -17,7 +17,10 @@
  *	hooks are safe for as long as DRM keeps it
  * @notifier: hears the link's events
  * @hotplug_work: tells DRM of them, which may wait for the link
- * @lock: guards @info
+ * @hpd_lock: guards @hpd_enabled, and is held while the connector is touched
+ * @hpd_enabled: DRM listens, so the connector exists
+ * @lock: guards the members below
+ * @changed: DRM has not yet heard of @info
  * @info: the link and the client
  */
 struct mddi_bridge {
@@ -25,7 +28,10 @@ struct mddi_bridge {
 	struct mddi_device *mdev;
 	struct notifier_block notifier;
 	struct work_struct hotplug_work;
+	struct mutex hpd_lock;	/* see above */
+	bool hpd_enabled;
 	struct mutex lock;	/* see above */
+	bool changed;
 	struct mddi_info info;
 };
 

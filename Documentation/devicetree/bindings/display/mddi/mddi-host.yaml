@@ -28,8 +28,21 @@ properties:
   detect-gpios:
     description:
       Active while a client is plugged in. It must be able to interrupt on both
-      edges.
+      edges. Without it, the host has to poll for a client.
     maxItems: 1
+
+  non-removable:
+    description: The client is built in, so it neither comes nor goes.
+    type: boolean
+
+  timed-wake-up:
+    description:
+      The client is of the older kind, which measures the wake-up pattern in
+      microseconds and not in strobe cycles.
+    type: boolean
+
+  wakeup-source:
+    description: A client's request for service can wake the system.
 
   data-pairs:
     description: Data pairs that the board wires to the client.
@@ -48,6 +61,18 @@ properties:
     minimum: 1000
     maximum: 450000000
     default: 50000000
+
+  fast-reverse-timing:
+    description:
+      The round trip is steady enough for reverse bits that are shorter than it.
+    type: boolean
+
+  subframe-rate-hz:
+    description:
+      Sub-frames in a second. By default the link has periodic sub-frames only if
+      the client names a lowest rate for them.
+    minimum: 10
+    maximum: 2000
 
 required:
   - client-supply

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * MDDI acknowledges nothing, so a request is confirmed by the client's count of
+ * CRC errors, which a reverse window reads right behind it. Each media frame clears
+ * that count. An asynchronous link starts one before each request; a periodic link
+ * starts one only behind a window, so that no error goes unread.
+ */
+
+#include <linux/pm_runtime.h>
+
+#include "core.h"
+
+/* A request should leave the link within this time, whatever the rate. */
+#define MDDI_REQUEST_MS		100
+
+/* Below this size, smaller requests cost more in polls than they save. */
+#define MDDI_MIN_REQUEST_BYTES	256
+
+void mddi_set_request_limit(struct mddi_link *link, unsigned int bytes)
+{
+	unsigned int top = mddi_forward_kbps(&link->params) * MDDI_REQUEST_MS / BITS_PER_BYTE;
+
+	WRITE_ONCE(link->request_limit, max(min(bytes, top), MDDI_MIN_REQUEST_BYTES));
+}
+
+/*
+ * Halving on an error and growing by an eighth otherwise settles where about
+ * one request in seven fails.
+ */
+static void mddi_adapt_request_limit(struct mddi_link *link, unsigned int bytes,
+				     unsigned int errors)
+{
+	unsigned int limit = link->request_limit;
+
+	if (errors)
+		limit = min(limit, bytes / (2 * errors));
+	else if (bytes >= limit / 2)
+		limit += limit / 8;
+
+	mddi_set_request_limit(link, limit);
+}
+
+/* The errors since the last status; at least one if that cannot be known */
+static unsigned int mddi_new_errors(struct mddi_link *link, const struct mddi_status *status)
+{
+	unsigned int known = link->known_errors, count = status->crc_errors;
+	unsigned int errors = count >= known ? count - known : count;
+
+	link->known_errors = count;
+	link->counters[MDDI_COUNT_CLIENT_CRC_ERRORS] += errors;
+
+	return count < known || count == U8_MAX ? max(errors, 1) : errors;
+}
+
+static void mddi_act_on_answer(struct mddi_link *link, const struct mddi_answer *answer)
+{
+	if (answer->code == MDDI_CODE_CLIENT_FAULT)
+		mddi_recovery_request(link, MDDI_STEP_POWER_CYCLE);
+	else if (answer->code == MDDI_CODE_CLIENT_OVERLOAD)
+		mddi_recovery_request(link, MDDI_STEP_SLOW_DOWN);
+
+	if (!answer->has_status)
+		return;
+
+	if (!answer->status.caps_changed)
+		link->caps_flag_stuck = false;
+	else if (!link->caps_flag_stuck)
+		mddi_link_schedule(link, MDDI_JOB_READ_CAPS);
+}
+
+/* Takes a finished message, in wire order, and returns the status of its request. */
+int mddi_confirm(struct mddi_link *link, const struct mddi_slot *slot)
+{
+	unsigned int errors, bytes = slot->req ? mddi_video_bytes(&slot->req->video) : 0;
+	const struct mddi_message *msg = &slot->msg;
+	struct mddi_answer answer;
+	bool silent;
+
+	if (msg->status == -ECANCELED) {
+		link->wanted_bytes = max(link->wanted_bytes, slot->granted);
+		return -EAGAIN;
+	}
+
+	if (msg->status) {
+		link->counters[MDDI_COUNT_HOST_ERRORS]++;
+		link->doubts++;
+		mddi_link_schedule(link, MDDI_JOB_BAD_DATA);
+		mddi_recovery_note(link, false, false, 0);
+		return -EAGAIN;
+	}
+
+	mddi_window_parse(link, &slot->window, &answer);
+	mddi_window_account(link, slot->granted, &answer);
+	mddi_act_on_answer(link, &answer);
+	silent = !answer.has_status;
+
+	/* An idle poll alone must not keep the link awake. */
+	if (slot->req || answer.has_other)
+		pm_runtime_mark_last_busy(&link->dev);
+
+	if (msg->media_frame) {
+		link->known_errors = 0;
+		link->doubts = 0;
+	}
+	link->doubts += silent ? 1 : mddi_new_errors(link, &answer.status);
+	if (msg->ends_media_frame)
+		link->known_errors = 0;
+
+	/* A silent client may be without sync, and then drops packets uncounted. */
+	errors = link->doubts;
+	if (!msg->urgent || list_empty(&link->bulk_slots))
+		link->doubts = silent;
+
+	if (slot->req)
+		mddi_adapt_request_limit(link, bytes, errors);
+	if (!msg->urgent || silent)
+		mddi_recovery_note(link, !errors, silent, bytes);
+
+	return errors ? -EAGAIN : 0;
+}

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Fillers, sub-frames and media frames (EP 1 629 654, section IV.A). A link is
+ * periodic if the client or the user names a sub-frame rate, and asynchronous
+ * otherwise and while it is being negotiated.
+ */
+
+#include "core.h"
+#include "trace.h"
+
+/*
+ * An error in a length field derails the client, so an idle link should send few.
+ * A longer filler than this would delay the next packet noticeably.
+ */
+#define MDDI_FILLER_US		4
+
+/* What a sub-frame needs beside its windows: a header and some pixels */
+#define MDDI_SUBFRAME_SPARE	128
+
+unsigned int mddi_subframe_rate(const struct mddi_link *link)
+{
+	unsigned int rate = max_t(unsigned int, link->wish.subframe_rate,
+				  link->caps.min_subframe_rate);
+
+	return rate ? max(rate, MDDI_MIN_SUBFRAME_RATE) : 0;
+}
+
+/* Long fillers suit only the present rate. */
+void mddi_framing_fill(struct mddi_link *link, bool long_fillers)
+{
+	unsigned int bits = mddi_forward_kbps(&link->params) * MDDI_FILLER_US / USEC_PER_MSEC;
+
+	link->framing.filler_bytes = long_fillers ? bits / BITS_PER_BYTE : 0;
+	link->host->ops->set_framing(link->host, &link->framing);
+}
+
+static int mddi_framing_set(struct mddi_link *link, unsigned int rate)
+{
+	unsigned int status_bytes = mddi_packet_bytes(link->codec, MDDI_PACKET_STATUS);
+	struct mddi_framing framing = { .filler_bytes = link->framing.filler_bytes };
+	struct mddi_message header = { .media_frame = true };
+	unsigned int poll_bytes;
+	int ret;
+
+	if (!rate && !mddi_link_is_periodic(link))
+		return 0;
+
+	if (rate) {
+		mddi_subframe_length(&link->params, rate, &framing);
+
+		/* On a slow link, working at all comes before the sub-frame rate. */
+		poll_bytes = mddi_window_overhead(link) +
+			     mddi_window_length(&link->params, status_bytes);
+		framing.subframe_bytes = max(framing.subframe_bytes,
+					     4 * poll_bytes + MDDI_SUBFRAME_SPARE);
+
+		/* The first sync machine wants two headers before it acts. */
+		framing.lead_in_bytes = mddi_packet_bytes(link->codec, MDDI_PACKET_HEADER);
+	}
+
+	/* What follows must not go out in a sub-frame of the old length. */
+	link->host->ops->set_framing(link->host, &framing);
+	ret = mddi_transfer(link, &header);
+	if (ret)
+		return ret;
+
+	link->framing = framing;
+	link->known_errors = 0;
+	link->subframes_left = 0;
+	trace_mddi_framing(link, &framing);
+
+	return 0;
+}
+
+/* Frames the link as the client and the user want. No slot may be in use. */
+int mddi_framing_start(struct mddi_link *link)
+{
+	return mddi_framing_set(link, mddi_subframe_rate(link));
+}
+
+/* Makes the link asynchronous. No slot may be in use. */
+int mddi_framing_stop(struct mddi_link *link)
+{
+	return mddi_framing_set(link, 0);
+}
+
+/* Counts one sub-frame. A media frame lasts about as long as the client's frame. */
+bool mddi_framing_ends_media_frame(struct mddi_link *link)
+{
+	if (!link->subframes_left)
+		link->subframes_left = DIV_ROUND_UP(mddi_subframe_rate(link),
+						    link->caps.frame_rate) ?: 1;
+
+	return !--link->subframes_left;
+}

@@ -1,0 +1,303 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * From a link that works to the type, rate and reverse timing that are wanted: EP
+ * 1 629 654, sections X to XIII and XV. All of this runs under the link's lock, on
+ * an asynchronous link with no slot in use.
+ */
+
+#include <linux/log2.h>
+
+#include "core.h"
+#include "trace.h"
+
+/* Above this, skew calibration may lock a whole bit off. */
+#define MDDI_CALIBRATION_KBPS	50000
+
+/* A setting works if this many polls succeed before more than a few have failed. */
+#define MDDI_VERIFY_POLLS	6
+#define MDDI_VERIFY_MISSES	2
+
+/* The highest rate that the user allows, and at which a divisor can fit its field */
+unsigned int mddi_wished_rate(const struct mddi_link *link)
+{
+	return min(link->wish.limits.rate_kbps, 2 * U8_MAX * link->board.max_reverse_kbps);
+}
+
+int mddi_set_rate(struct mddi_link *link, unsigned int rate_kbps)
+{
+	int ret;
+
+	if (link->powered)
+		mddi_framing_fill(link, false);
+
+	ret = link->host->ops->set_rate(link->host, rate_kbps);
+	if (ret < 0)
+		return mddi_host_error(link, ret, "set the rate");
+
+	link->params.rate_kbps = ret;
+	if (link->powered)
+		mddi_framing_fill(link, true);
+
+	return 0;
+}
+
+/* Sets the classic reverse timing. */
+int mddi_set_round_trip(struct mddi_link *link, unsigned int rtd_clocks)
+{
+	link->params.rtd_clocks = rtd_clocks;
+	if (mddi_timing_derive(&link->params, link->board.max_reverse_kbps))
+		return mddi_error(link, -EIO,
+				  "no reverse timing fits a round trip of %u clocks at %u kbit/s",
+				  rtd_clocks, link->params.rate_kbps);
+
+	trace_mddi_timing(link, &link->params);
+
+	return 0;
+}
+
+static int mddi_measure(struct mddi_link *link)
+{
+	struct mddi_measurement *last = &link->round_trip;
+	unsigned int tries, pair, slowest;
+	int ret;
+
+	for (tries = 0; tries < MDDI_EXCHANGE_TRIES; tries++) {
+		struct mddi_message msg = { .media_frame = true, .round_trip = &last->result };
+
+		ret = mddi_transfer(link, &msg);
+		if (ret)
+			return ret;
+
+		last->rate_kbps = link->params.rate_kbps;
+		last->pairs = link->params.type.reverse_pairs;
+		trace_mddi_round_trip(link, last);
+
+		for (slowest = 0, pair = 0; pair < last->pairs; pair++)
+			slowest = max(slowest, last->result.half_clocks[pair]);
+		if (slowest != MDDI_NO_ANSWER)
+			return mddi_set_round_trip(link, DIV_ROUND_UP(slowest, 2));
+	}
+
+	return mddi_error(link, -EIO,
+			  "the client does not answer a round-trip measurement at %u kbit/s",
+			  link->params.rate_kbps);
+}
+
+/* Proves both directions at the present type, rate and timing. */
+static int mddi_verify(struct mddi_link *link, unsigned int max_misses)
+{
+	unsigned int hits = 0, misses = 0;
+	struct mddi_answer answer;
+	int ret;
+
+	while (hits < MDDI_VERIFY_POLLS) {
+		ret = mddi_ask(link, NULL, 0, 0, &answer);
+		if (ret)
+			return ret;
+
+		if (answer.has_status && !answer.status.crc_errors)
+			hits++;
+		else if (++misses > max_misses)
+			return mddi_error(link, -EIO, "packets do not get through at %u kbit/s",
+					  link->params.rate_kbps);
+	}
+
+	return 0;
+}
+
+static int mddi_measure_and_verify(struct mddi_link *link)
+{
+	return mddi_measure(link) ?: mddi_verify(link, MDDI_VERIFY_MISSES);
+}
+
+static unsigned int *mddi_pairs(struct mddi_type *type, bool reverse)
+{
+	return reverse ? &type->reverse_pairs : &type->forward_pairs;
+}
+
+static int mddi_request_handoff(struct mddi_link *link, const struct mddi_handoff *handoff,
+				struct mddi_answer *answer)
+{
+	struct mddi_short_packet packet;
+	const struct mddi_message msg = { .packet = &packet };
+
+	trace_mddi_handoff(link, "request", handoff);
+	link->codec->encode_handoff(MDDI_PACKET_HANDOFF_REQUEST, handoff, &packet);
+
+	return mddi_ask(link, &msg, 0, mddi_packet_bytes(link->codec, MDDI_PACKET_HANDOFF_ACK),
+			answer);
+}
+
+static int mddi_perform_handoff(struct mddi_link *link, const struct mddi_handoff *handoff)
+{
+	struct mddi_type type = link->params.type;
+	struct mddi_short_packet packet;
+	struct mddi_message msg = { .media_frame = true, .packet = &packet, .handoff = &type };
+
+	trace_mddi_handoff(link, "perform", handoff);
+	link->codec->encode_handoff(MDDI_PACKET_HANDOFF_PERFORM, handoff, &packet);
+	*mddi_pairs(&type, handoff->reverse) = handoff->pairs;
+	link->params.type = type;
+
+	return mddi_transfer(link, &msg);
+}
+
+/* For a client that hears the host well, but may be answering on too many pairs */
+int mddi_narrow_reverse_blindly(struct mddi_link *link)
+{
+	const struct mddi_handoff handoff = { .reverse = true, .pairs = 1 };
+	struct mddi_answer unreadable;
+
+	return mddi_request_handoff(link, &handoff, &unreadable) ?:
+	       mddi_perform_handoff(link, &handoff);
+}
+
+/* Returns 1 if the client agrees, and 0 if it refuses or stays silent. */
+static int mddi_offer_handoff(struct mddi_link *link, const struct mddi_handoff *handoff)
+{
+	struct mddi_answer answer;
+	unsigned int tries;
+	int ret;
+
+	for (tries = 0; tries < MDDI_EXCHANGE_TRIES; tries++) {
+		ret = mddi_request_handoff(link, handoff, &answer);
+		if (ret)
+			return ret;
+
+		if (!answer.has_ack || answer.ack.reverse != handoff->reverse)
+			continue;
+
+		if (answer.ack.pairs == handoff->pairs)
+			return 1;
+
+		if (!answer.ack.pairs) {
+			link->counters[MDDI_COUNT_HANDOFFS_REFUSED]++;
+			return 0;
+		}
+	}
+
+	link->counters[MDDI_COUNT_HANDOFFS_UNANSWERED]++;
+
+	return 0;
+}
+
+/* The widths that one direction may use, ORed together */
+static unsigned int mddi_allowed_pairs(struct mddi_link *link, bool reverse)
+{
+	unsigned int limit = min(*mddi_pairs(&link->wish.limits.type, reverse),
+				 *mddi_pairs(&link->recovery.limits.type, reverse));
+
+	return (reverse ? link->caps.reverse_pairs : link->caps.forward_pairs) & (2 * limit - 1);
+}
+
+/* Moves one direction to the widest type that the client agrees to. */
+static int mddi_hand_off(struct mddi_link *link, bool reverse)
+{
+	unsigned int allowed = mddi_allowed_pairs(link, reverse);
+	struct mddi_handoff handoff = { .reverse = reverse };
+	int ret = 0;
+
+	for (; allowed && !ret; allowed &= ~handoff.pairs) {
+		handoff.pairs = rounddown_pow_of_two(allowed);
+		if (handoff.pairs == *mddi_pairs(&link->params.type, reverse))
+			return 0;
+
+		ret = mddi_offer_handoff(link, &handoff);
+	}
+	if (ret < 0)
+		return ret;
+	if (!ret)
+		return mddi_error(link, -EAGAIN, "the client agrees to no narrower type");
+
+	link->counters[MDDI_COUNT_HANDOFFS]++;
+	ret = mddi_perform_handoff(link, &handoff) ?: mddi_measure_and_verify(link);
+
+	/* The rate was good a moment ago, so one of the new pairs is not. */
+	if (ret && !link->host_failed && handoff.pairs > 1) {
+		*mddi_pairs(&link->recovery.limits.type, reverse) = handoff.pairs / 2;
+		return -EAGAIN;
+	}
+
+	return ret;
+}
+
+static int mddi_calibrate(struct mddi_link *link)
+{
+	const struct mddi_message msg = { .calibrate = true };
+	struct mddi_answer answer;
+	unsigned int tries;
+	int ret;
+
+	for (tries = 0; tries < MDDI_EXCHANGE_TRIES; tries++) {
+		link->counters[MDDI_COUNT_CALIBRATIONS]++;
+		ret = mddi_ask(link, &msg, 0, 0, &answer);
+		if (ret)
+			return ret;
+
+		if (answer.has_status && !answer.status.crc_errors)
+			return 0;
+	}
+
+	return mddi_error(link, -EIO, "skew calibration does not get through at %u kbit/s",
+			  link->params.rate_kbps);
+}
+
+static int mddi_negotiate_type(struct mddi_link *link, unsigned int rate_kbps)
+{
+	const struct mddi_type *type = &link->params.type;
+	int ret;
+
+	if (type->forward_pairs == 1 && mddi_allowed_pairs(link, false) == 1 &&
+	    type->reverse_pairs == 1 && mddi_allowed_pairs(link, true) == 1)
+		return 0;
+
+	ret = mddi_set_rate(link, min(rate_kbps, MDDI_CALIBRATION_KBPS)) ?:
+	      mddi_measure_and_verify(link) ?:
+	      mddi_hand_off(link, false) ?:
+	      mddi_hand_off(link, true);
+	if (ret || type->forward_pairs == 1)
+		return ret;
+
+	return mddi_calibrate(link);
+}
+
+/* Takes the lowest divisor that works, and the classic one if none below it does. */
+static int mddi_hasten_reverse(struct mddi_link *link)
+{
+	const struct mddi_reverse_timing classic = link->params.reverse;
+	unsigned int divisor;
+	int ret;
+
+	for (divisor = mddi_lowest_divisor(&link->params, link->board.max_reverse_kbps);
+	     divisor < classic.divisor; divisor++) {
+		mddi_timing_hasten(&link->params, &link->round_trip.result, divisor);
+		trace_mddi_timing(link, &link->params);
+
+		ret = mddi_verify(link, 0);
+		if (!ret || link->host_failed)
+			return ret;
+	}
+
+	link->params.reverse = classic;
+
+	return 0;
+}
+
+/*
+ * After a failure the client's state is unknown. -EAGAIN means that another
+ * attempt from Type I may succeed at the same rate.
+ */
+int mddi_negotiate(struct mddi_link *link)
+{
+	unsigned int rate_kbps = min3(mddi_wished_rate(link), link->recovery.limits.rate_kbps,
+				      link->caps.max_rate_kbps);
+	int ret;
+
+	ret = mddi_negotiate_type(link, rate_kbps) ?:
+	      mddi_set_rate(link, rate_kbps) ?:
+	      mddi_measure_and_verify(link);
+	if (ret || !link->wish.fast_reverse)
+		return ret;
+
+	return mddi_hasten_reverse(link);
+}
