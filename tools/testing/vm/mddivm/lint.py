@@ -96,6 +96,10 @@ def _shellcheck() -> str:
     return complaints(["shellcheck", "--format=gcc", *scripts])
 
 
+def _luacheck() -> str:
+    return complaints(["luacheck", "--formatter=plain", *_files(r"\.lua$")])
+
+
 def _flake8() -> str:
     return complaints([*PYTHON, "flake8", *_files(r"\.py$")])
 
@@ -123,6 +127,7 @@ CHECKS: dict[str, Callable[[], str]] = {
     "abi": _abi,
     "sphinx": _sphinx,
     "shellcheck": _shellcheck,
+    "luacheck": _luacheck,
     "flake8": _flake8,
     "mypy": _mypy,
 }

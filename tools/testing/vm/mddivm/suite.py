@@ -193,7 +193,7 @@ def _run_job(job: Job, parts: list[str]) -> list[Result]:
 
 def main() -> int:
     words = [word for word in sys.argv[1:] if word != "--long"]
-    util.install_packages("host")
+    util.install_packages("host", "test")
     chosen = _select(_jobs("--long" in sys.argv), words)
     _build({name for job, _ in chosen for name in job.kernels})
     results = [result for batch in util.in_parallel(
