@@ -110,8 +110,8 @@ static bool mddi_lower_rate(struct mddi_link *link, unsigned int failed_kbps)
 	return true;
 }
 
-/* Negotiates, and lowers the ceilings until that succeeds. */
-static int mddi_find_working_link(struct mddi_link *link)
+/* Negotiates until that succeeds, giving up pairs and, if it @may_slow, rate. */
+static int mddi_find_working_link(struct mddi_link *link, bool may_slow)
 {
 	unsigned int attempts = MDDI_MAX_ATTEMPTS;
 	int ret;
@@ -120,7 +120,7 @@ static int mddi_find_working_link(struct mddi_link *link)
 		if (link->host_failed || !--attempts)
 			break;
 
-		if (ret != -EAGAIN && !mddi_lower_rate(link, link->params.rate_kbps))
+		if (ret != -EAGAIN && !(may_slow && mddi_lower_rate(link, link->params.rate_kbps)))
 			break;
 
 		ret = mddi_recontact(link);
@@ -139,7 +139,7 @@ int mddi_retune(struct mddi_link *link)
 	link->recovery.limits = mddi_no_limits;
 	link->recovery.climb_delay_ms = 0;
 
-	ret = mddi_find_working_link(link);
+	ret = mddi_find_working_link(link, true);
 	if (!ret)
 		mddi_set_request_limit(link, UINT_MAX);
 
@@ -157,7 +157,7 @@ static int mddi_slow_down(struct mddi_link *link, unsigned int failed_kbps)
 	if (!mddi_lower_rate(link, failed_kbps))
 		return mddi_error(link, -EIO, "too many errors, even at %u kbit/s", failed_kbps);
 
-	return mddi_find_working_link(link);
+	return mddi_find_working_link(link, true);
 }
 
 static int mddi_take_step(struct mddi_link *link, enum mddi_step step, unsigned int failed_kbps)
@@ -171,7 +171,7 @@ static int mddi_take_step(struct mddi_link *link, enum mddi_step step, unsigned 
 		return mddi_negotiate(link);
 	case MDDI_STEP_RESYNC:
 		link->counters[MDDI_COUNT_RESYNCS]++;
-		return mddi_recontact(link) ?: mddi_negotiate(link);
+		return mddi_recontact(link) ?: mddi_find_working_link(link, false);
 	case MDDI_STEP_SLOW_DOWN:
 		return mddi_recontact(link) ?: mddi_slow_down(link, failed_kbps);
 	case MDDI_STEP_POWER_CYCLE:
@@ -232,8 +232,10 @@ void mddi_recovery_plan_climb(struct mddi_link *link)
 {
 	struct mddi_recovery *rec = &link->recovery;
 
-	if (!mddi_rate_is_held_down(link) && !mddi_type_is_held_down(link))
+	if (!mddi_rate_is_held_down(link) && !mddi_type_is_held_down(link)) {
+		cancel_delayed_work(&link->climb_work);
 		return;
+	}
 
 	if (!rec->climb_delay_ms ||
 	    time_after(jiffies, rec->last_climb + msecs_to_jiffies(4 * MDDI_MAX_CLIMB_MS)))
@@ -255,7 +257,7 @@ static int mddi_try_limits(struct mddi_link *link, struct mddi_limits limits)
 	if (link->host_failed)
 		return -EIO;
 
-	return mddi_recontact(link) ?: mddi_find_working_link(link);
+	return mddi_recontact(link) ?: mddi_find_working_link(link, true);
 }
 
 /* Raises the ceilings that errors have lowered, as far as the cable now allows. */
