@@ -275,7 +275,7 @@ unsigned await_result(const uint8_t *slot)
     for (unsigned steps = 0; !(mddi_get32(slot + 4) >> 31);) {
         step(&steps);
     }
-    return mddi_get32(slot + 4) & 0x7fffffff;
+    return mddi_get32(slot + 4) & 0x7f0000ff;
 }
 
 unsigned execute(Descriptor descriptor)

@@ -27,7 +27,7 @@ TEST(blocks_identify_themselves_and_reset)
     bring_up("");
     EQUAL(get_reg(ID), 0x4d444449);
     EQUAL(get_reg(REVISION) >> 8, 1);
-    EQUAL(get_reg(CONFIG), 1);
+    EQUAL(get_reg(CONFIG), 8);
     EQUAL(get_reg(URGENT + BASE_HI), RAM_HIGH);
 
     put_reg(RESET, 1);
@@ -167,7 +167,7 @@ TEST(nothing_completes_inside_a_write)
     pass_ns(100 + 380 - 1);
     CHECK(!mddi_get32(slot + 4) && !rig.irq && !get_reg(BULK + TAIL));
     pass_ns(1);
-    EQUAL(mddi_get32(slot + 4), 0x80000000);
+    EQUAL(mddi_get32(slot + 4), 0x80000300);
     CHECK(rig.irq && get_reg(BULK + TAIL) == 1);
     put_reg(IRQ_STATUS, IRQ_DONE);
     CHECK(!rig.irq);

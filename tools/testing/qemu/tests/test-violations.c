@@ -173,9 +173,9 @@ TEST(violation_packets)
     BLAMED("packet-type");
     execute(plain_packet(71, 15));
     BLAMED("packet-type");
-    execute(plain_packet(75, 4));
+    execute(plain_packet(78, 4));
     BLAMED("");
-    execute(plain_packet(75, 5));
+    execute(plain_packet(78, 5));
     BLAMED("packet-length");
     execute(plain_packet(1, 25));
     BLAMED("packet-length");
@@ -234,7 +234,7 @@ TEST(violation_register_access)
     BLAMED("bad-register");
     put_reg(BULK + TAIL, 0);
     BLAMED("bad-register");
-    get_reg(0x44);
+    get_reg(0x5c);
     BLAMED("bad-register");
     mddi_board_read(rig.board, MDDI_BLOCK_CONTROLLER, ID, 2);
     BLAMED("bad-register");

@@ -27,6 +27,8 @@
 /* The link stops after 200 days, short of where sums of times would wrap. */
 #define MDDI_END_OF_TIME (MDDI_MS * 1000 * 3600 * 24 * 200)
 
+#define MDDI_MAX_PAIRS 8
+
 /* One clock (a bit time on one pair) lasts exactly @ps / @per picoseconds. */
 typedef struct MddiRate {
     uint64_t ps;
@@ -46,6 +48,11 @@ static inline uint64_t mddi_max(uint64_t a, uint64_t b)
 static inline uint64_t mddi_div_up(uint64_t a, uint64_t b)
 {
     return (a + b - 1) / b;
+}
+
+static inline int64_t mddi_div_down(int64_t a, int64_t b)
+{
+    return a / b - (a % b < 0);
 }
 
 static inline uint64_t mddi_clocks_to_ps(MddiRate rate, uint64_t clocks)

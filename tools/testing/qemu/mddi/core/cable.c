@@ -9,8 +9,8 @@
 /* Drivers, receivers and logic in the patent's 27 ns example (X). */
 #define CIRCUIT_DELAY_PS (11 * MDDI_NS)
 
-/* What a bit needs beside the skew on Type I (XIII.A). */
-#define BIT_MARGIN_PS 1000
+/* No pair's round trip can be shorter than Data0's by all of the above. */
+#define MAX_LEAD_PS (10 * MDDI_NS)
 
 /* Past a timing limit. High enough that hardly a packet gets through. */
 #define OVERSPEED_BER 0.05
@@ -21,6 +21,20 @@
 uint64_t mddi_cable_round_trip_ps(const MddiSettings *settings)
 {
     return 2 * settings->cable_ns * MDDI_NS + CIRCUIT_DELAY_PS;
+}
+
+int64_t mddi_cable_lag_ps(const MddiSettings *settings, unsigned pair)
+{
+    static const uint8_t sevenths[MDDI_MAX_PAIRS] = { 7, 0, 4, 2, 6, 1, 5, 3 };
+
+    return settings->skew_ps * sevenths[pair] / 7;
+}
+
+uint64_t mddi_cable_pair_trip_ps(const MddiSettings *settings, unsigned pair)
+{
+    uint64_t lead_ps = settings->skew_ps - mddi_cable_lag_ps(settings, pair);
+
+    return mddi_cable_round_trip_ps(settings) - mddi_min(lead_ps, MAX_LEAD_PS);
 }
 
 static void draw_gap(MddiNoise *noise)
@@ -39,27 +53,22 @@ static void draw_gap(MddiNoise *noise)
 
 void mddi_cable_seed(MddiCable *cable, uint32_t seed)
 {
+    cable->random = ~(uint64_t)seed;
     for (unsigned i = 0; i < MDDI_COUNT(cable->noise); i++) {
         cable->noise[i].random = (uint64_t)seed << 1 | i;
         draw_gap(&cable->noise[i]);
     }
 }
 
-double mddi_cable_forward_ber(const MddiSettings *settings, MddiRate rate)
+double mddi_cable_ber(const MddiSettings *settings, MddiRate rate)
 {
-    if (rate.ps < (settings->skew_ps + BIT_MARGIN_PS) * rate.per ||
-        mddi_rate_above(rate, settings->max_rate_mbps)) {
-        return fmax(settings->ber, OVERSPEED_BER);
-    }
-    return settings->ber;
+    return mddi_rate_above(rate, settings->ber_above_mbps) ? settings->ber : 0;
 }
 
-double mddi_cable_reverse_ber(const MddiSettings *settings, MddiRate rate)
+double mddi_cable_signal_ber(const MddiSettings *settings, MddiRate rate,
+                             bool too_fast)
 {
-    if (mddi_rate_above(rate, settings->max_reverse_mbps)) {
-        return fmax(settings->ber, OVERSPEED_BER);
-    }
-    return settings->ber;
+    return fmax(mddi_cable_ber(settings, rate), too_fast ? OVERSPEED_BER : 0);
 }
 
 void mddi_noise_set(MddiNoise *noise, double ber)

@@ -28,14 +28,24 @@ typedef struct MddiAim {
 typedef struct MddiCable {
     MddiNoise noise[2]; /* by direction */
     MddiAim aim[2];
+    uint64_t random; /* for jitter and for undecided samples */
 } MddiCable;
 
+/* On Data0, which is the slowest pair. */
 uint64_t mddi_cable_round_trip_ps(const MddiSettings *settings);
+uint64_t mddi_cable_pair_trip_ps(const MddiSettings *settings, unsigned pair);
+
+/* How much later than the strobe a pair reaches the client. */
+int64_t mddi_cable_lag_ps(const MddiSettings *settings, unsigned pair);
+
 void mddi_cable_seed(MddiCable *cable, uint32_t seed);
 
-/* The error rate for a signal of this rate on each pair. */
-double mddi_cable_forward_ber(const MddiSettings *settings, MddiRate rate);
-double mddi_cable_reverse_ber(const MddiSettings *settings, MddiRate rate);
+/* The error rate within all limits, at this forward rate on each pair. */
+double mddi_cable_ber(const MddiSettings *settings, MddiRate rate);
+
+/* The same, or that of a signal which is @too_fast for its receiver. */
+double mddi_cable_signal_ber(const MddiSettings *settings, MddiRate rate,
+                             bool too_fast);
 
 void mddi_noise_set(MddiNoise *noise, double ber);
 

@@ -31,6 +31,29 @@ static size_t capability_size(const MddiClient *client)
     return client->mischief.capability_size ?: MDDI_CAPABILITY_SIZE;
 }
 
+uint16_t mddi_client_code(const MddiClient *client)
+{
+    uint32_t limit_mbps = client->env->settings.overload_mbps;
+
+    if (client->fault_code) {
+        return client->fault_code;
+    }
+    return client->state == MDDI_CLIENT_AWAKE && limit_mbps &&
+           mddi_rate_above(client->rate, limit_mbps) ? MDDI_CODE_OVERLOAD : 0;
+}
+
+static void add_acknowledge(MddiClient *client, size_t room)
+{
+    MddiReply *reply = &client->reply;
+
+    if (client->ack_owed && reply->size + MDDI_HANDOFF_SIZE <= room) {
+        reply->size += mddi_build_acknowledge(reply->data + reply->size,
+                                              &client->ack);
+        client->acknowledged[client->ack.reverse] = client->ack.pairs;
+        client->ack_owed = false;
+    }
+}
+
 static void add_capability(MddiClient *client, size_t room)
 {
     MddiCapability cap = mddi_client_capability(&client->env->settings);
@@ -93,6 +116,7 @@ static uint32_t bytes_wanted(MddiClient *client, size_t status_size)
     if (client->capability_owed) {
         waiting += capability_size(client);
     }
+    waiting += client->ack_owed ? MDDI_HANDOFF_SIZE : 0;
     return waiting ? mddi_min(status_size + waiting, MAX_WANTED) : 0;
 }
 
@@ -103,10 +127,12 @@ void mddi_client_fill_window(MddiClient *client, const MddiEncapsulation *encap)
                                     client->pairs[MDDI_REVERSE]);
     bool raw = mddi_take(&client->mischief.raw_windows);
     bool changed = client->capability_changed;
+    uint16_t code = mddi_client_code(client);
     MddiReply *reply = &client->reply;
 
     reply->driven = true;
     reply->size = 0;
+    reply->room = room;
     client->capability_owed |= encap->flags & MDDI_FLAG_CAPABILITY;
     if (raw && client->mischief.raw_mode != MDDI_RAW_AFTER_STATUS) {
         add_raw(client, room);
@@ -120,7 +146,9 @@ void mddi_client_fill_window(MddiClient *client, const MddiEncapsulation *encap)
     reply->size = status_size;
     if (raw) {
         add_raw(client, room);
-    } else {
+    } else if (!code) {
+        /* The host would throw away whatever came with a code. */
+        add_acknowledge(client, room);
         add_capability(client, room);
         if (!client->capability_owed) {
             add_batches(client, room);
@@ -129,5 +157,10 @@ void mddi_client_fill_window(MddiClient *client, const MddiEncapsulation *encap)
     mddi_build_status(reply->data, status_size,
                       bytes_wanted(client, status_size), client->errors,
                       changed);
-    client->change_untold = false;
+    mddi_packet_mark(reply->data, code);
+    if (!code) {
+        client->change_untold = false;
+    } else if (mddi_take(&client->fault_packets) && !client->fault_packets) {
+        client->fault_code = 0;
+    }
 }

@@ -5,6 +5,9 @@
 
 #include "client.h"
 
+/* The first six bytes of every header. */
+#define HEADER_START ((uint64_t)MDDI_UNIQUE_WORD << 16 | (MDDI_HEADER_SIZE - 2))
+
 static void set_depth(MddiClient *client)
 {
     const MddiSettings *s = &client->env->settings;
@@ -19,15 +22,32 @@ static void lose_picture(MddiClient *client)
     MddiEnv *env = client->env;
 
     mddi_frame_noise(&client->frame,
-                     env->count.power_cycles << 32 | env->settings.seed);
+                     (env->count.power_cycles + env->count.client_resets) << 32 |
+                     env->settings.seed);
+}
+
+static void fall_back(MddiClient *client)
+{
+    for (unsigned i = 0; i < MDDI_COUNT(client->pairs); i++) {
+        client->pairs[i] = 1;
+        client->acknowledged[i] = 0;
+    }
+    client->ack_owed = false;
+    client->deskew.pairs = 0;
 }
 
 void mddi_client_init(MddiClient *client, MddiEnv *env)
 {
     client->env = env;
-    client->pairs[MDDI_FORWARD] = 1;
-    client->pairs[MDDI_REVERSE] = 1;
+    client->rx.machine = env->settings.sync_machine;
+    fall_back(client);
     set_depth(client);
+}
+
+/* A bit for each of Types II to IV that has at most this many pairs. */
+static uint8_t types_up_to(unsigned pairs)
+{
+    return (pairs >= 2) | (pairs >= 4) << 1 | (pairs >= 8) << 2;
 }
 
 MddiCapability mddi_client_capability(const MddiSettings *s)
@@ -36,6 +56,8 @@ MddiCapability mddi_client_capability(const MddiSettings *s)
         .version = s->version,
         .min_version = s->min_version,
         .rate_mbps = s->max_rate_mbps,
+        .types = types_up_to(s->pairs[MDDI_FORWARD]) |
+                 types_up_to(s->pairs[MDDI_REVERSE]) << 3,
         .width = s->width,
         .height = s->height,
         .red_bits = s->red_bits,
@@ -61,6 +83,7 @@ void mddi_client_configure(MddiClient *client, const MddiSettings *old)
     uint8_t before[MDDI_CAPABILITY_SIZE], after[MDDI_CAPABILITY_SIZE];
 
     set_depth(client);
+    client->rx.machine = now->sync_machine;
     if (client->state == MDDI_CLIENT_OFF) {
         return;
     }
@@ -74,6 +97,16 @@ void mddi_client_configure(MddiClient *client, const MddiSettings *old)
     }
 }
 
+static void forget_link(MddiClient *client)
+{
+    fall_back(client);
+    client->errors = 0;
+    client->capability_owed = false;
+    client->capability_changed = false;
+    client->change_untold = false;
+    client->was_reset = false;
+}
+
 void mddi_client_power(MddiClient *client, bool on)
 {
     MddiEnv *env = client->env;
@@ -81,60 +114,76 @@ void mddi_client_power(MddiClient *client, bool on)
     if (on == (client->state != MDDI_CLIENT_OFF)) {
         return;
     }
-    client->errors = 0;
-    client->capability_owed = false;
-    client->capability_changed = false;
-    client->change_untold = false;
+    forget_link(client);
     if (on) {
         client->state = MDDI_CLIENT_NEW;
         client->listens_ps = env->now_ps + MDDI_POWER_UP_PS;
         env->count.power_cycles++;
         env->count.power_on_ns = env->now_ps / MDDI_NS;
+        env->count.power_on_pixel_ns = 0;
         lose_picture(client);
     } else {
         client->state = MDDI_CLIENT_OFF;
         client->batch_count = 0;
+        client->fault_code = 0;
         mddi_frame_fill(&client->frame, 0);
     }
 }
 
-void mddi_client_wake(MddiClient *client, const MddiWake *wake)
+void mddi_client_reset(MddiClient *client)
 {
-    uint64_t strobe_ps = wake->start_ps + wake->settle_ps;
-    uint64_t ready_ps = mddi_max(wake->start_ps, client->listens_ps) +
-                        MDDI_WAKE_SETTLE_PS;
-    uint64_t missed = 0;
-
     if (client->state == MDDI_CLIENT_OFF) {
         return;
     }
-    if (client->state == MDDI_CLIENT_NEW &&
-        mddi_rate_above(wake->rate, MDDI_FIRST_WAKE_MBPS)) {
-        return;
-    }
-    if (ready_ps > strobe_ps) {
-        missed = mddi_div_up(mddi_ps_to_clocks(wake->rate,
-                                               ready_ps - strobe_ps), 2);
-    }
-    /* This also rescues a client that never saw the shutdown packet. */
-    if (wake->high_cycles >= MDDI_WAKE_HIGH_CYCLES + missed &&
-        wake->low_cycles >= MDDI_WAKE_LOW_CYCLES) {
+    forget_link(client);
+    client->state = MDDI_CLIENT_NEW;
+    client->was_reset = true;
+    client->batch_count = 0;
+    client->env->count.client_resets++;
+    lose_picture(client);
+    mddi_client_announce_change(client);
+}
+
+/* This also rescues a client that never saw the shutdown packet. */
+void mddi_client_wake(MddiClient *client)
+{
+    if (client->state != MDDI_CLIENT_OFF) {
         client->state = MDDI_CLIENT_AWAKE;
-        mddi_receiver_reset(&client->rx);
+        client->phase = 0;
+        mddi_receiver_start(&client->rx);
     }
+}
+
+bool mddi_client_follows(const MddiClient *client, MddiRate rate)
+{
+    return client->state != MDDI_CLIENT_NEW ||
+           !mddi_rate_above(rate, MDDI_FIRST_WAKE_MBPS);
+}
+
+bool mddi_client_times_fit(uint64_t high_ps, uint64_t low_ps, bool asked)
+{
+    /* Its own pulse hides the moment at which the host began. */
+    uint64_t most_ps = MDDI_TIMED_HIGH_MAX_PS + asked * MDDI_TIMED_PULSE_PS;
+
+    return high_ps >= MDDI_TIMED_HIGH_MIN_PS && high_ps <= most_ps &&
+           low_ps >= MDDI_TIMED_LOW_MIN_PS && low_ps <= MDDI_TIMED_LOW_MAX_PS;
 }
 
 void mddi_client_strobe_stopped(MddiClient *client, uint32_t cycles)
 {
     if (client->state == MDDI_CLIENT_CLOSING &&
-        cycles >= MDDI_SLEEP_STROBE_CYCLES) {
+        (cycles >= MDDI_SLEEP_STROBE_CYCLES ||
+         client->env->settings.timed_wake)) {
         client->state = MDDI_CLIENT_ASLEEP;
     }
 }
 
 bool mddi_client_can_ask(const MddiClient *client)
 {
-    return client->state == MDDI_CLIENT_ASLEEP && !client->env->settings.mute;
+    bool was_reset = client->state == MDDI_CLIENT_NEW && client->was_reset;
+
+    return (client->state == MDDI_CLIENT_ASLEEP || was_reset) &&
+           !client->env->settings.mute;
 }
 
 bool mddi_client_has_news(const MddiClient *client)
@@ -161,6 +210,9 @@ static void draw(MddiClient *client, const uint8_t *packet)
         client->env->count.pixels_drawn +=
             mddi_frame_draw(&client->frame, &video, &format,
                             packet + MDDI_VIDEO_DATA);
+        if (client->frame.changed) {
+            client->env->count.frame_changed_ns = client->env->now_ps / MDDI_NS;
+        }
     }
 }
 
@@ -171,6 +223,7 @@ static void handle_parameters(MddiClient *client, const uint8_t *packet)
     MddiReply *reply = &client->reply;
     MddiEncapsulation encap;
 
+    client->calibrating = mddi_packet_type(packet) == MDDI_CALIBRATION;
     if (client->env->settings.mute) {
         return;
     }
@@ -183,8 +236,41 @@ static void handle_parameters(MddiClient *client, const uint8_t *packet)
     case MDDI_ROUND_TRIP:
         memcpy(reply->data, echo, sizeof(echo));
         reply->size = sizeof(echo);
+        reply->room = sizeof(echo);
         reply->driven = true;
         break;
+    }
+}
+
+static void consider_handoff(MddiClient *client, const uint8_t *packet)
+{
+    const MddiSettings *settings = &client->env->settings;
+    MddiCapability cap = mddi_client_capability(settings);
+    MddiHandoff *ack = &client->ack;
+
+    if (!settings->handoff_ack) {
+        return;
+    }
+    if (!mddi_parse_handoff(packet, ack) ||
+        (ack->pairs != client->pairs[ack->reverse] &&
+         (!mddi_capability_has(&cap, ack) ||
+          settings->refuse[ack->reverse] & ack->pairs))) {
+        ack->pairs = 0;
+        client->env->count.handoffs_refused++;
+    }
+    client->acknowledged[ack->reverse] = 0;
+    client->ack_owed = true;
+}
+
+static void perform_handoff(MddiClient *client, const uint8_t *packet)
+{
+    MddiHandoff handoff;
+
+    if (mddi_parse_handoff(packet, &handoff) &&
+        handoff.pairs == client->acknowledged[handoff.reverse]) {
+        client->pairs[handoff.reverse] = handoff.pairs;
+        client->acknowledged[handoff.reverse] = 0;
+        client->env->count.handoffs++;
     }
 }
 
@@ -206,37 +292,121 @@ static void handle_packet(MddiClient *client, const uint8_t *packet)
     case MDDI_SHUTDOWN:
         client->state = MDDI_CLIENT_CLOSING;
         break;
+    case MDDI_HANDOFF_REQUEST:
+        consider_handoff(client, packet);
+        break;
+    case MDDI_HANDOFF:
+        perform_handoff(client, packet);
+        break;
     default:
         client->env->count.unknown_packets++;
     }
 }
 
-void mddi_client_receive(MddiClient *client, const uint8_t *data, size_t size)
+static void handle(MddiClient *client, MddiReceived what)
 {
-    while (size && client->state == MDDI_CLIENT_AWAKE) {
-        MddiReceived what;
-        size_t used = mddi_receiver_feed(&client->rx, data, size, &what);
+    MddiCounters *count = &client->env->count;
 
-        data += used;
-        size -= used;
-        switch (what) {
-        case MDDI_RX_NOTHING:
-            break;
-        case MDDI_RX_PARAMETERS:
-            handle_parameters(client, client->rx.packet);
-            break;
-        case MDDI_RX_BAD_DATA:
-            count_error(client);
-            /* fall through */
-        case MDDI_RX_PACKET:
-            handle_packet(client, client->rx.packet);
-            break;
-        case MDDI_RX_SYNC_LOST:
-            client->env->count.sync_losses++;
-            /* fall through */
-        case MDDI_RX_ERROR:
-            count_error(client);
-            break;
-        }
+    switch (what) {
+    case MDDI_RX_NOTHING:
+        break;
+    case MDDI_RX_PARAMETERS:
+        handle_parameters(client, client->rx.packet);
+        break;
+    case MDDI_RX_BAD_DATA:
+        count_error(client);
+        /* fall through */
+    case MDDI_RX_PACKET:
+        handle_packet(client, client->rx.packet);
+        break;
+    case MDDI_RX_CODED:
+        count->coded_packets++;
+        break;
+    case MDDI_RX_SYNC_LOST:
+        count->sync_losses++;
+        count->type_fallbacks += client->pairs[MDDI_FORWARD] > 1 ||
+                                 client->pairs[MDDI_REVERSE] > 1;
+        fall_back(client);
+        /* fall through */
+    case MDDI_RX_ERROR:
+        count_error(client);
+        break;
     }
+}
+
+size_t mddi_client_receive(MddiClient *client, const uint8_t *data, size_t size)
+{
+    unsigned pairs = client->pairs[MDDI_FORWARD];
+    size_t at = 0;
+
+    while (at < size && client->pairs[MDDI_FORWARD] == pairs) {
+        bool believed = mddi_receiver_believes(&client->rx);
+        MddiReceived what;
+
+        if (client->state != MDDI_CLIENT_AWAKE) {
+            return size;
+        }
+        at += mddi_receiver_feed(&client->rx, data + at, size - at, &what);
+        client->env->count.host_codes += !believed &&
+                                         mddi_receiver_believes(&client->rx);
+        handle(client, what);
+    }
+    return at;
+}
+
+void mddi_client_clock(MddiClient *client, unsigned levels)
+{
+    unsigned pairs = client->pairs[MDDI_FORWARD];
+    uint8_t bytes[6];
+    size_t size = 0;
+
+    client->shift = client->shift >> pairs | (uint64_t)levels << (64 - pairs);
+    client->phase += pairs;
+    if (client->phase >= 8) {
+        size = 1;
+    } else if (client->shift >> 16 == HEADER_START &&
+               mddi_receiver_hunts(&client->rx)) {
+        /* The bytes begin elsewhere than it had thought. */
+        size = sizeof(bytes);
+    }
+    if (size) {
+        for (size_t i = 0; i < size; i++) {
+            bytes[i] = client->shift >> 8 * (8 - size + i);
+        }
+        client->phase = 0;
+        mddi_client_receive(client, bytes, size);
+    }
+}
+
+uint64_t mddi_client_skip_fillers(MddiClient *client, size_t size,
+                                  uint16_t code, bool intact, uint64_t count)
+{
+    MddiReceiver *rx = &client->rx;
+
+    if (client->state != MDDI_CLIENT_AWAKE) {
+        return count;
+    }
+    /* Errors will not turn fillers into the header that a lost client needs. */
+    if ((!intact || client->phase) && (rx->sync || rx->deadline)) {
+        return 0;
+    }
+    count = mddi_receiver_skip_fillers(rx, size, code, count);
+    if (code && rx->sync && !rx->have) {
+        client->env->count.coded_packets += count;
+    }
+    return count;
+}
+
+const MddiDeskew *mddi_client_deskew(const MddiClient *client)
+{
+    static const MddiDeskew none;
+
+    return client->deskew.pairs >= client->pairs[MDDI_FORWARD] ? &client->deskew
+                                                               : &none;
+}
+
+void mddi_client_calibrate(MddiClient *client, const int64_t *lag_ps)
+{
+    client->deskew = mddi_deskew_learn(lag_ps, client->pairs[MDDI_FORWARD]);
+    client->env->count.calibrations++;
 }

@@ -9,6 +9,7 @@
 #ifndef MDDI_CLIENT_H
 #define MDDI_CLIENT_H
 
+#include "deskew.h"
 #include "env.h"
 #include "frame.h"
 #include "receiver.h"
@@ -22,11 +23,18 @@
 #define MDDI_FIRST_WAKE_MBPS 1
 #define MDDI_POWER_UP_PS MDDI_MS
 
+/* The timed wake-up (V, VII.A). */
+#define MDDI_TIMED_HIGH_MIN_PS (140 * MDDI_US)
+#define MDDI_TIMED_HIGH_MAX_PS (160 * MDDI_US)
+#define MDDI_TIMED_LOW_MIN_PS (40 * MDDI_US)
+#define MDDI_TIMED_LOW_MAX_PS (60 * MDDI_US)
+#define MDDI_TIMED_PULSE_PS (70 * MDDI_US)
+
 #define MDDI_BATCHES 16
 
 typedef enum MddiClientState {
     MDDI_CLIENT_OFF,
-    /* Powered, and not yet woken. */
+    /* Powered or reset, and not yet woken. */
     MDDI_CLIENT_NEW,
     MDDI_CLIENT_AWAKE,
     /* It has seen a shutdown packet, and needs the strobe to finish. */
@@ -34,19 +42,21 @@ typedef enum MddiClientState {
     MDDI_CLIENT_ASLEEP,
 } MddiClientState;
 
-/* A wake-up as it shows on the lines. */
+/* A wake-up as it shows on the lines. A timed one has no high cycles. */
 typedef struct MddiWake {
     MddiRate rate;
     uint64_t start_ps;
-    uint64_t settle_ps;
+    uint64_t settle_ps; /* with Data0 high and no strobe */
     uint32_t high_cycles, low_cycles;
+    bool timed;
 } MddiWake;
 
 /* What the client drives when the packet that it is receiving lets it. */
 typedef struct MddiReply {
     bool driven;
     size_t size;
-    uint8_t data[MDDI_MAX_SIZE];
+    size_t room; /* it drives zeros from @size up to here */
+    uint8_t data[MDDI_MAX_WINDOW];
 } MddiReply;
 
 /* Equal packets that wait for a reverse window. */
@@ -78,10 +88,24 @@ typedef struct MddiClient {
     MddiEnv *env;
     MddiClientState state;
     uint64_t listens_ps;
+    bool was_reset; /* since it gained power */
     unsigned pairs[2]; /* by direction */
+    MddiRate rate; /* of the clock that it last recovered */
+    MddiDeskew deskew;
+    /* The newest bits are at the top. @phase of them are not yet a byte. */
+    uint64_t shift;
+    unsigned phase;
     MddiReceiver rx;
     MddiFrame frame;
     uint8_t errors;
+
+    /* It has seen the start of a calibration sequence. */
+    bool calibrating;
+    bool ack_owed;
+    MddiHandoff ack;
+    unsigned acknowledged[2]; /* pairs, by direction; 0 for none */
+    uint16_t fault_code;
+    uint32_t fault_packets; /* 0 for all */
 
     bool capability_owed;
     bool capability_changed;
@@ -101,8 +125,31 @@ MddiCapability mddi_client_capability(const MddiSettings *settings);
 void mddi_client_announce_change(MddiClient *client);
 
 void mddi_client_power(MddiClient *client, bool on);
-void mddi_client_wake(MddiClient *client, const MddiWake *wake);
-void mddi_client_receive(MddiClient *client, const uint8_t *data, size_t size);
+void mddi_client_reset(MddiClient *client);
+
+/* It has recognised a wake-up. */
+void mddi_client_wake(MddiClient *client);
+
+/* Whether its clock recovery can follow this rate in a wake-up. */
+bool mddi_client_follows(const MddiClient *client, MddiRate rate);
+
+/* Whether a timed client takes these times. It may have @asked first. */
+bool mddi_client_times_fit(uint64_t high_ps, uint64_t low_ps, bool asked);
+
+/* Returns the bytes taken: it stops early if its forward type changes. */
+size_t mddi_client_receive(MddiClient *client, const uint8_t *data,
+                           size_t size);
+
+/* The same for one clock, with Data0 in bit 0 of @levels. */
+void mddi_client_clock(MddiClient *client, unsigned levels);
+
+/* As mddi_receiver_skip_fillers(), unless they would not arrive @intact. */
+uint64_t mddi_client_skip_fillers(MddiClient *client, size_t size,
+                                  uint16_t code, bool intact, uint64_t count);
+
+/* The delay lines in use: none unless all its forward pairs are calibrated. */
+const MddiDeskew *mddi_client_deskew(const MddiClient *client);
+void mddi_client_calibrate(MddiClient *client, const int64_t *lag_ps);
 
 /* The strobe has stopped, @cycles after the last packet. */
 void mddi_client_strobe_stopped(MddiClient *client, uint32_t cycles);
@@ -112,11 +159,18 @@ static inline bool mddi_client_in_sync(const MddiClient *client)
     return client->state == MDDI_CLIENT_AWAKE && client->rx.sync;
 }
 
+static inline uint16_t mddi_client_host_code(const MddiClient *client)
+{
+    return client->state == MDDI_CLIENT_AWAKE &&
+           mddi_receiver_believes(&client->rx) ? MDDI_CODE_HOST_DATA : 0;
+}
+
 /* Whether it could ask for service, and whether it has a reason to. */
 bool mddi_client_can_ask(const MddiClient *client);
 bool mddi_client_has_news(const MddiClient *client);
 
 /* client-reverse.c */
+uint16_t mddi_client_code(const MddiClient *client);
 bool mddi_client_queue(MddiClient *client, const MddiBatch *batch);
 uint64_t mddi_client_pending_bytes(const MddiClient *client);
 void mddi_client_fill_window(MddiClient *client,

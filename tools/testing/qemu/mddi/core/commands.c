@@ -10,6 +10,7 @@
 
 #define MAX_WORDS 1024
 #define MAX_OFFSET_NS 1000000000
+#define MAX_ALARM_NS INT64_C(3600000000000)
 
 typedef struct Call {
     MddiBoard *board;
@@ -284,6 +285,36 @@ static bool do_request_at_shutdown(Call *call)
     return arm(call, &call->board->link.at_shutdown, 0);
 }
 
+static bool do_request_after(Call *call)
+{
+    int64_t ns = 0;
+
+    if (!number(call, 0, "NS", 0, MAX_ALARM_NS, &ns)) {
+        return false;
+    }
+    call->board->link.alarm_ps = call->board->env.now_ps + ns * MDDI_NS;
+    return true;
+}
+
+static bool do_client_reset(Call *call)
+{
+    mddi_client_reset(call->client);
+    return true;
+}
+
+static bool do_client_fault(Call *call)
+{
+    int64_t code = 0, packets = 0;
+
+    if (!number(call, 0, "CODE", 0, UINT16_MAX, &code) ||
+        !number(call, 1, "PACKETS", 1, UINT32_MAX, &packets)) {
+        return false;
+    }
+    call->client->fault_code = code;
+    call->client->fault_packets = packets;
+    return true;
+}
+
 static bool do_send(Call *call)
 {
     int64_t type = 0, size = 0, count = 0;
@@ -432,6 +463,8 @@ static bool do_clear_faults(Call *call)
     link->at_wake.armed = false;
     link->at_shutdown.armed = false;
     link->ask_ps = MDDI_NEVER;
+    link->alarm_ps = MDDI_NEVER;
+    call->client->fault_code = 0;
     return do_send_clear(call);
 }
 
@@ -453,6 +486,9 @@ static const struct {
     { "request", do_request, 0, 0, "" },
     { "request-at-wake", do_request_at_wake, 1, 1, " NS" },
     { "request-at-shutdown", do_request_at_shutdown, 1, 1, " NS" },
+    { "request-after", do_request_after, 1, 1, " NS" },
+    { "client-reset", do_client_reset, 0, 0, "" },
+    { "client-fault", do_client_fault, 1, 2, " CODE [PACKETS]" },
     { "send", do_send, 3, 3, " TYPE SIZE COUNT" },
     { "send-clear", do_send_clear, 0, 0, "" },
     { "raw", do_raw, 1, 2, " HEX [WINDOWS]" },

@@ -7,7 +7,7 @@
 
 #define CONTROLLER_ID 0x4d444449
 #define REVISION 0x0100
-#define DATA_PAIRS 1
+#define MIN_SUBFRAME 64
 #define BASE_ALIGNMENT 64
 
 static MddiRing *ring_at(MddiController *c, uint32_t offset)
@@ -43,7 +43,7 @@ bool mddi_controller_read(MddiController *c, uint32_t offset, uint32_t *value)
     } values[] = {
         { MDDI_REG_ID, CONTROLLER_ID },
         { MDDI_REG_REVISION, REVISION },
-        { MDDI_REG_CONFIG, DATA_PAIRS },
+        { MDDI_REG_CONFIG, MDDI_MAX_PAIRS },
         { MDDI_REG_CTRL, r->ctrl },
         { MDDI_REG_STATUS, c->state | (r->request ? MDDI_STATUS_REQUEST : 0) },
         { MDDI_REG_IRQ_STATUS, r->irq_status },
@@ -53,6 +53,12 @@ bool mddi_controller_read(MddiController *c, uint32_t offset, uint32_t *value)
         { MDDI_REG_WAKE_LOW, r->wake_low },
         { MDDI_REG_SLEEP, r->sleep },
         { MDDI_REG_VERSION, r->version },
+        { MDDI_REG_TYPE, r->type },
+        { MDDI_REG_FILLER, r->filler },
+        { MDDI_REG_ERROR_CODE, r->error_code },
+        { MDDI_REG_SUBFRAME, r->framing.length },
+        { MDDI_REG_FRACTION, r->fraction },
+        { MDDI_REG_LEAD_IN, r->lead_in },
         { MDDI_REG_REV_BASE_LO, r->rev_base },
         { MDDI_REG_REV_BASE_HI, r->rev_base >> 32 },
         { MDDI_REG_REV_SIZE, r->rev_size },
@@ -179,6 +185,45 @@ static bool write_reverse(MddiController *c, uint32_t offset, uint32_t value)
     }
 }
 
+static bool framing_good(MddiEnv *env, const char *name, uint32_t value,
+                         bool good)
+{
+    if (!good) {
+        mddi_violate(env, MDDI_V_SUBFRAME_CONFIG, "%s cannot be 0x%x", name,
+                     value);
+    }
+    return good;
+}
+
+static void write_framing(MddiController *c, uint32_t offset, uint32_t value)
+{
+    MddiEnv *env = c->env;
+
+    switch (offset) {
+    case MDDI_REG_SUBFRAME:
+        value = mddi_named_bits(env, "SUBFRAME", value, 0x3ffffff);
+        if (framing_good(env, "SUBFRAME", value,
+                         !value || value >= MIN_SUBFRAME)) {
+            mddi_framing_set_length(c, value);
+        }
+        break;
+    case MDDI_REG_FRACTION:
+        if (framing_good(env, "FRACTION", value,
+                         !(value & 0xffff) || (value & 0xffff) < value >> 16)) {
+            c->r.fraction = value;
+        }
+        break;
+    case MDDI_REG_LEAD_IN:
+        value = mddi_named_bits(env, "LEAD_IN", value, 0xffff);
+        if (framing_good(env, "LEAD_IN", value,
+                         !value || mddi_framing_fits(MDDI_HEADER_SIZE,
+                                                     value))) {
+            c->r.lead_in = value;
+        }
+        break;
+    }
+}
+
 bool mddi_controller_write(MddiController *c, uint32_t offset, uint32_t value)
 {
     MddiControllerRegs *r = &c->r;
@@ -187,7 +232,8 @@ bool mddi_controller_write(MddiController *c, uint32_t offset, uint32_t value)
 
     switch (offset) {
     case MDDI_REG_CTRL:
-        r->ctrl = mddi_named_bits(env, "CTRL", value, MDDI_CTRL_ANSWER);
+        r->ctrl = mddi_named_bits(env, "CTRL", value,
+                                  MDDI_CTRL_ANSWER | MDDI_CTRL_TIMED);
         break;
     case MDDI_REG_COMMAND:
         mddi_controller_command(c, value);
@@ -213,6 +259,24 @@ bool mddi_controller_write(MddiController *c, uint32_t offset, uint32_t value)
         break;
     case MDDI_REG_VERSION:
         r->version = mddi_named_bits(env, "VERSION", value, 0xffff);
+        break;
+    case MDDI_REG_TYPE:
+        r->type = mddi_named_bits(env, "TYPE", value, MDDI_TYPE_BITS);
+        r->type_written = true;
+        mddi_controller_stop_fillers(c);
+        break;
+    case MDDI_REG_FILLER:
+        r->filler = mddi_named_bits(env, "FILLER", value, 0xfff);
+        mddi_controller_stop_fillers(c);
+        break;
+    case MDDI_REG_ERROR_CODE:
+        r->error_code = mddi_named_bits(env, "ERROR_CODE", value, 0xffff);
+        mddi_controller_stop_fillers(c);
+        break;
+    case MDDI_REG_SUBFRAME:
+    case MDDI_REG_FRACTION:
+    case MDDI_REG_LEAD_IN:
+        write_framing(c, offset, value);
         break;
     default:
         return ring ? write_ring(c, ring, offset % MDDI_RING_STRIDE, value)

@@ -19,8 +19,10 @@ typedef struct Operation {
     unsigned first_result, results;
     /* Returns the rule that the descriptor breaks, if any. */
     const char *(*check)(const uint32_t *word);
-    /* Builds the next packet. Returns false if there is nothing to send. */
-    bool (*begin)(MddiController *c, MddiRing *ring);
+    /* The size of its packet; NULL if it is cut to fit, or is a header. */
+    size_t (*size)(const uint32_t *word);
+    /* Builds the next packet. Returns false if it must wait for more room. */
+    bool (*begin)(MddiController *c, MddiRing *ring, uint32_t room);
     /* The packet has left. Returns whether it was the descriptor's last. */
     bool (*end)(MddiController *c, MddiRing *ring);
 } Operation;
@@ -61,8 +63,10 @@ static uint64_t data_address(const uint32_t *word)
 /* Tells the client not to trust the packet's data. */
 static void spoil_packet(MddiController *c, MddiRing *ring)
 {
-    c->packet[c->size - 2] ^= 0xff;
-    c->packet[c->size - 1] ^= 0xff;
+    if (!c->link->mode.code) {
+        c->packet[c->size - 2] ^= 0xff;
+        c->packet[c->size - 1] ^= 0xff;
+    }
     ring->result = MDDI_RESULT_DMA_ERROR;
 }
 
@@ -88,6 +92,9 @@ static const char *check_packet(const uint32_t *word)
     if (!data && (bytes || data_address(word))) {
         return "it names data without DATA";
     }
+    if (word[5] && !(word[4] & MDDI_DESC_HANDOFF)) {
+        return "it names a type without HANDOFF";
+    }
     if ((word[INLINE_WORD] & 0xffff) != head + (data ? bytes + 2 : 0)) {
         return "the packet's length field disagrees";
     }
@@ -103,7 +110,12 @@ static const char *check_packet(const uint32_t *word)
     }
 }
 
-static bool begin_packet(MddiController *c, MddiRing *ring)
+static size_t size_packet(const uint32_t *word)
+{
+    return (word[INLINE_WORD] & 0xffff) + 2;
+}
+
+static bool begin_packet(MddiController *c, MddiRing *ring, uint32_t room)
 {
     const uint32_t *word = ring->word;
     size_t bytes = word[4] >> 16;
@@ -112,6 +124,7 @@ static bool begin_packet(MddiController *c, MddiRing *ring)
         mddi_put32(c->packet + 4 * i, word[INLINE_WORD + i]);
     }
     c->size = mddi_crc_append(c->packet, word[4] & 0x3f);
+    mddi_crc_mark(c->packet, c->size, c->link->mode.code);
     if (word[4] & MDDI_DESC_DATA) {
         uint8_t *data = c->packet + c->size;
         bool good = read_data(c, data_address(word), data, bytes);
@@ -120,11 +133,21 @@ static bool begin_packet(MddiController *c, MddiRing *ring)
             memset(data, 0, bytes);
         }
         c->size += mddi_crc_append(data, bytes);
+        mddi_crc_mark(data, bytes + 2, c->link->mode.code);
         if (!good) {
             spoil_packet(c, ring);
         }
     }
     return true;
+}
+
+static bool end_packet(MddiController *c, MddiRing *ring)
+{
+    if (ring->word[4] & MDDI_DESC_HANDOFF) {
+        c->r.type = ring->word[5];
+        c->r.type_written = true;
+    }
+    return end_only_packet(c, ring);
 }
 
 typedef struct Rectangle {
@@ -206,7 +229,25 @@ static bool fetch_pixels(MddiController *c, const Rectangle *rect,
     return true;
 }
 
-static bool begin_pixels(MddiController *c, MddiRing *ring)
+/* The pixels of the longest packet that may stand in @room bytes. */
+static size_t pixels_to_send(const MddiRing *ring, const MddiFormat *format,
+                             uint32_t room)
+{
+    const size_t overhead = MDDI_VIDEO_DATA + 2;
+    unsigned bits = mddi_format_bits(format);
+    size_t bytes = mddi_min(ring->word[8], mddi_max(room, overhead) - overhead);
+    size_t count = mddi_min(mddi_min(pixels_left(ring), MDDI_MAX_PIXELS),
+                            8 * bytes / bits);
+
+    while (count &&
+           !mddi_framing_fits(overhead + mddi_format_bytes(format, count),
+                              room)) {
+        count--;
+    }
+    return count;
+}
+
+static bool begin_pixels(MddiController *c, MddiRing *ring, uint32_t room)
 {
     Rectangle rect = rectangle_of(ring->word);
     uint8_t *data = c->packet + MDDI_VIDEO_DATA;
@@ -224,8 +265,10 @@ static bool begin_pixels(MddiController *c, MddiRing *ring)
     bool good;
 
     mddi_format_parse(video.format, &format);
-    video.pixels = mddi_min(mddi_min(pixels_left(ring), MDDI_MAX_PIXELS),
-                            8 * ring->word[8] / mddi_format_bits(&format));
+    video.pixels = pixels_to_send(ring, &format, room);
+    if (!video.pixels) {
+        return false;
+    }
     good = fetch_pixels(c, &rect, ring->pixels_sent, video.pixels);
     if (rect.source == MDDI_SOURCE_RGB565) {
         mddi_pack_rgb565(&format, data, c->buffer, video.pixels);
@@ -234,6 +277,7 @@ static bool begin_pixels(MddiController *c, MddiRing *ring)
     }
     c->size = mddi_build_video(c->packet, &video,
                                mddi_format_bytes(&format, video.pixels));
+    mddi_packet_mark(c->packet, c->link->mode.code);
     if (!good) {
         spoil_packet(c, ring);
     }
@@ -271,22 +315,35 @@ static const char *check_reverse(const uint32_t *word)
     return NULL;
 }
 
-static bool begin_reverse(MddiController *c, MddiRing *ring)
+static size_t size_reverse(const uint32_t *word)
+{
+    MddiEncapsulation encap = encapsulation_of(word);
+
+    return mddi_encapsulation_size(&encap);
+}
+
+static bool begin_reverse(MddiController *c, MddiRing *ring, uint32_t room)
 {
     MddiEncapsulation encap = encapsulation_of(ring->word);
 
     c->size = mddi_build_encapsulation(c->packet, &encap);
+    mddi_packet_mark(c->packet, c->link->mode.code);
     return true;
 }
 
 static bool end_reverse(MddiController *c, MddiRing *ring)
 {
     MddiControllerRegs *r = &c->r;
-    size_t size = mddi_link_send_encapsulation(c->link, c->start_ps, c->packet,
-                                               c->buffer);
     uint32_t at = r->rev_written & (r->rev_size - 1);
-    size_t first = mddi_min(size, r->rev_size - at);
+    uint16_t points[MDDI_MAX_PAIRS];
+    size_t size, first;
 
+    for (unsigned i = 0; i < MDDI_MAX_PAIRS; i++) {
+        points[i] = ring->word[8 + i / 2] >> i % 2 * 16;
+    }
+    size = mddi_link_send_encapsulation(c->link, c->start_ps, c->packet, points,
+                                        c->buffer);
+    first = mddi_min(size, r->rev_size - at);
     ring->word[4] = r->rev_written;
     ring->word[5] = 0;
     if (size > r->rev_size - (r->rev_written - r->rev_read)) {
@@ -301,9 +358,15 @@ static bool end_reverse(MddiController *c, MddiRing *ring)
     return true;
 }
 
-static bool begin_measure(MddiController *c, MddiRing *ring)
+static size_t size_measure(const uint32_t *word)
+{
+    return MDDI_ROUND_TRIP_SIZE;
+}
+
+static bool begin_measure(MddiController *c, MddiRing *ring, uint32_t room)
 {
     c->size = mddi_build_round_trip(c->packet);
+    mddi_packet_mark(c->packet, c->link->mode.code);
     return true;
 }
 
@@ -320,22 +383,43 @@ static bool end_measure(MddiController *c, MddiRing *ring)
     return true;
 }
 
-static bool begin_media_frame(MddiController *c, MddiRing *ring)
+/* A header that is due on an asynchronous link comes first, and serves. */
+static bool begin_media_frame(MddiController *c, MddiRing *ring, uint32_t room)
 {
-    if (c->r.after_header) {
+    if (c->r.framing.periodic != c->r.framing.header_due) {
         return false;
     }
-    mddi_controller_build_header(c);
+    mddi_framing_build_header(c, true);
+    return true;
+}
+
+static size_t size_calibrate(const uint32_t *word)
+{
+    return MDDI_CALIBRATION_SIZE;
+}
+
+static bool begin_calibrate(MddiController *c, MddiRing *ring, uint32_t room)
+{
+    c->size = mddi_packet_seal(c->packet, MDDI_CALIBRATION,
+                               MDDI_CALIBRATION_SIZE);
+    mddi_packet_mark(c->packet, c->link->mode.code);
+    return true;
+}
+
+static bool end_calibrate(MddiController *c, MddiRing *ring)
+{
+    mddi_link_send_calibration(c->link, c->start_ps, c->packet);
     return true;
 }
 
 static const Operation operations[MDDI_DESC_OPERATION + 1] = {
     [MDDI_OP_PACKET] = {
-        .named = { [2] = ALL, ALL, 0xffff013f,
+        .named = { [2] = ALL, ALL, 0xffff033f, MDDI_TYPE_BITS,
                    [8] = ALL, ALL, ALL, ALL, ALL, ALL, ALL, ALL },
         .check = check_packet,
+        .size = size_packet,
         .begin = begin_packet,
-        .end = end_only_packet,
+        .end = end_packet,
     },
     [MDDI_OP_PIXELS] = {
         .named = { [2] = ALL, ALL, ALL, ALL, ALL, 0x0fffffff, 0xffff },
@@ -344,10 +428,11 @@ static const Operation operations[MDDI_DESC_OPERATION + 1] = {
         .end = end_pixels,
     },
     [MDDI_OP_REVERSE] = {
-        .named = { [2] = ALL, 0xffff, ALL, ALL },
+        .named = { [2] = ALL, 0xffff, ALL, ALL, [8] = ALL, ALL, ALL, ALL },
         .first_result = 4,
         .results = 2,
         .check = check_reverse,
+        .size = size_reverse,
         .begin = begin_reverse,
         .end = end_reverse,
     },
@@ -355,12 +440,18 @@ static const Operation operations[MDDI_DESC_OPERATION + 1] = {
         .named = { [8] = ALL, ALL, ALL, ALL },
         .first_result = 8,
         .results = 4,
+        .size = size_measure,
         .begin = begin_measure,
         .end = end_measure,
     },
     [MDDI_OP_MEDIA_FRAME] = {
         .begin = begin_media_frame,
         .end = end_only_packet,
+    },
+    [MDDI_OP_CALIBRATE] = {
+        .size = size_calibrate,
+        .begin = begin_calibrate,
+        .end = end_calibrate,
     },
 };
 
@@ -369,12 +460,26 @@ static const Operation *operation_of(const MddiRing *ring)
     return &operations[ring->word[0] & MDDI_DESC_OPERATION];
 }
 
-static const char *broken_rule(const MddiRing *ring)
+static bool is(const MddiRing *ring, unsigned operation)
+{
+    return (ring->word[0] & MDDI_DESC_OPERATION) == operation;
+}
+
+static const char *broken_rule(const MddiRing *ring, bool urgent)
 {
     const Operation *op = operation_of(ring);
+    uint32_t place = ring->word[0] & (MDDI_DESC_LAST | MDDI_DESC_CLOSE);
 
-    if (!op->begin || ring->word[0] & ~(MDDI_DESC_OPERATION | MDDI_DESC_IRQ)) {
+    if (!op->begin ||
+        ring->word[0] & ~(MDDI_DESC_OPERATION | MDDI_DESC_IRQ | place)) {
         return "word 0 is unknown";
+    }
+    if (place == MDDI_DESC_CLOSE) {
+        return "CLOSE needs LAST";
+    }
+    if (place &&
+        !(urgent && (is(ring, MDDI_OP_PACKET) || is(ring, MDDI_OP_REVERSE)))) {
+        return "LAST is for PACKET and REVERSE in ring 1";
     }
     for (unsigned i = 1; i < MDDI_DESC_WORDS; i++) {
         if (ring->word[i] & ~op->named[i]) {
@@ -429,7 +534,7 @@ static void write_back(MddiController *c, MddiRing *ring, MddiResult result)
     const Operation *op = operation_of(ring);
     bool sent = result != MDDI_RESULT_INVALID && result != MDDI_RESULT_ABORTED;
 
-    ring->word[1] = MDDI_DESC_DONE | result;
+    ring->word[1] = MDDI_DESC_DONE | c->r.written_back << 8 | result;
     if ((sent && !store_words(c, ring, op->first_result, op->results)) ||
         !store_words(c, ring, 1, 1)) {
         bus_error(c);
@@ -437,6 +542,7 @@ static void write_back(MddiController *c, MddiRing *ring, MddiResult result)
     }
     ring->loaded = false;
     ring->tail = (ring->tail + 1) % ring->size;
+    c->r.written_back++;
     c->env->count.descriptors++;
     if (ring->word[0] & MDDI_DESC_IRQ) {
         mddi_controller_raise(c, MDDI_IRQ_DONE);
@@ -451,29 +557,67 @@ bool mddi_rings_have_work(const MddiController *c)
              mddi_ring_empty(&c->r.rings[1]));
 }
 
-bool mddi_rings_begin_packet(MddiController *c)
+static void reject(MddiController *c, MddiRing *ring, const char *rule)
 {
-    while (mddi_rings_have_work(c)) {
-        unsigned index = !mddi_ring_empty(&c->r.rings[1]);
-        MddiRing *ring = &c->r.rings[index];
+    mddi_violate(c->env, MDDI_V_BAD_DESCRIPTOR,
+                 "descriptor %u of ring %td, with word 0 0x%x: %s", ring->tail,
+                 ring - c->r.rings, ring->word[0], rule);
+    write_back(c, ring, MDDI_RESULT_INVALID);
+}
+
+/* Writes back what needs no packet. Returns whether one that does is next. */
+static bool find_work(MddiController *c, MddiRing *ring, uint32_t room)
+{
+    const MddiFraming *f = &c->r.framing;
+
+    while (mddi_rings_have_work(c) && !mddi_ring_empty(ring)) {
         const char *rule = NULL;
+        const Operation *op;
 
         if (!ring->loaded) {
             if (!load(c, ring)) {
                 break;
             }
-            rule = broken_rule(ring);
+            rule = broken_rule(ring, ring != c->r.rings);
         }
+        op = operation_of(ring);
         if (rule) {
-            mddi_violate(c->env, MDDI_V_BAD_DESCRIPTOR,
-                         "descriptor %u of ring %u, with word 0 0x%x: %s",
-                         ring->tail, index, ring->word[0], rule);
-            write_back(c, ring, MDDI_RESULT_INVALID);
-        } else if (operation_of(ring)->begin(c, ring)) {
+            reject(c, ring, rule);
+        } else if (f->periodic && op->size &&
+                   !mddi_framing_fits(op->size(ring->word), room) &&
+                   !mddi_framing_ever_fits(f, op->size(ring->word))) {
+            reject(c, ring, "its packet fits no sub-frame");
+        } else if (is(ring, MDDI_OP_MEDIA_FRAME) && f->just_begun &&
+                   (f->periodic || !f->header_due)) {
+            write_back(c, ring, MDDI_RESULT_OK);
+        } else {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool mddi_rings_begin_packet(MddiController *c, uint32_t *room)
+{
+    for (unsigned i = MDDI_RINGS; i--;) {
+        MddiRing *ring = &c->r.rings[i];
+        const Operation *op;
+        size_t size;
+
+        if (!find_work(c, ring, *room)) {
+            continue;
+        }
+        op = operation_of(ring);
+        size = op->size ? op->size(ring->word) : 0;
+        if (size && !mddi_framing_fits(size, *room)) {
+            continue;
+        }
+        if (c->r.framing.periodic && ring->word[0] & MDDI_DESC_LAST &&
+            size < *room) {
+            *room -= size;
+        } else if (op->begin(c, ring, *room)) {
             c->ring = ring;
             return true;
-        } else {
-            write_back(c, ring, MDDI_RESULT_OK);
         }
     }
     return false;
@@ -481,6 +625,9 @@ bool mddi_rings_begin_packet(MddiController *c)
 
 void mddi_rings_end_packet(MddiController *c)
 {
+    MddiFraming *f = &c->r.framing;
+
+    f->media_frame_due |= f->periodic && c->ring->word[0] & MDDI_DESC_CLOSE;
     if (operation_of(c->ring)->end(c, c->ring)) {
         write_back(c, c->ring, c->ring->result);
     }

@@ -39,7 +39,12 @@ static void begin(MddiController *c, MddiActivity activity, uint64_t ps)
 
 static void begin_packet(MddiController *c, MddiActivity activity)
 {
-    c->r.after_header = mddi_packet_type(c->packet) == MDDI_HEADER;
+    MddiFraming *f = &c->r.framing;
+
+    f->just_begun = mddi_packet_type(c->packet) == MDDI_HEADER && !f->count;
+    if (activity != MDDI_DO_FILLERS) {
+        mddi_framing_take(f, c->size);
+    }
     begin(c, activity, mddi_link_bytes_ps(c->link, c->size));
 }
 
@@ -94,15 +99,54 @@ static bool phy_ready(const MddiController *c)
     return c->phy->locked && c->phy->drivers_on;
 }
 
+static uint8_t pairs_in_use(const MddiController *c)
+{
+    const unsigned *pairs = c->link->mode.pairs;
+
+    return (1 << mddi_max(pairs[MDDI_FORWARD], pairs[MDDI_REVERSE])) - 1;
+}
+
+static void check_enables(MddiController *c)
+{
+    if (pairs_in_use(c) & ~c->phy->pairs_on) {
+        mddi_violate(c->env, MDDI_V_PHY_OFF,
+                     "TYPE was 0x%x with pairs 0x%02x enabled", c->r.type,
+                     c->phy->pairs_on);
+    }
+}
+
+/* Takes over the rate, TYPE and ERROR_CODE. Returns whether TYPE changed. */
+static bool take_mode(MddiController *c)
+{
+    MddiMode mode = {
+        .rate = c->phy->locked ? c->phy->rate : c->link->mode.rate,
+        .pairs = { 1 << (c->r.type & 3), 1 << (c->r.type >> 4) },
+        .code = c->r.error_code,
+    };
+    bool changed = memcmp(mode.pairs, c->link->mode.pairs, sizeof(mode.pairs));
+
+    mddi_link_set_mode(c->link, &mode);
+    return changed;
+}
+
 static void begin_wake(MddiController *c)
 {
-    uint64_t settle_ps = (uint64_t)c->r.wake_settle * MDDI_REFERENCE_PS;
+    const uint64_t tick_ps = MDDI_REFERENCE_PS;
+    const MddiControllerRegs *r = &c->r;
+    uint64_t ps;
 
-    c->link->rate = c->phy->rate;
+    take_mode(c);
+    check_enables(c);
     c->r.request = false;
     set_state(c, MDDI_WAKING);
-    begin(c, MDDI_DO_WAKE, mddi_link_begin_wake(c->link, settle_ps,
-                                                c->r.wake_high, c->r.wake_low));
+    if (r->ctrl & MDDI_CTRL_TIMED) {
+        ps = mddi_link_begin_timed_wake(c->link, r->wake_high * tick_ps,
+                                        r->wake_low * tick_ps);
+    } else {
+        ps = mddi_link_begin_wake(c->link, r->wake_settle * tick_ps,
+                                  r->wake_high, r->wake_low);
+    }
+    begin(c, MDDI_DO_WAKE, ps);
 }
 
 static void command_wake(MddiController *c)
@@ -167,33 +211,55 @@ void mddi_controller_command(MddiController *c, uint32_t command)
     }
 }
 
-void mddi_controller_build_header(MddiController *c)
+static void follow_type(MddiController *c)
 {
-    MddiHeader header = {
-        .version = c->r.version,
-        .media_frame_count = c->r.media_frames++,
-    };
+    MddiFraming *f = &c->r.framing;
 
-    c->size = mddi_build_header(c->packet, &header);
+    if (take_mode(c)) {
+        check_enables(c);
+        if (f->periodic) {
+            mddi_violate(c->env, MDDI_V_TYPE_PERIODIC,
+                         "TYPE became 0x%x inside a sub-frame", c->r.type);
+        }
+    }
+    f->header_due |= c->r.type_written && !f->periodic;
+    c->r.type_written = false;
 }
 
 /* The wire is free, and the link is not hibernating. */
 static void begin_next(MddiController *c)
 {
-    c->link->rate = c->phy->rate;
-    if (c->r.header_due) {
-        c->r.header_due = false;
-        mddi_controller_build_header(c);
-        begin_packet(c, MDDI_DO_HEADER);
-    } else if (c->state == MDDI_SHUTTING_DOWN) {
+    const MddiFraming *f = &c->r.framing;
+    uint32_t room;
+
+    follow_type(c);
+    room = f->header_due || f->lead_in ? 0 :
+           f->periodic ? f->left : MDDI_ANY_ROOM;
+    if (c->state == MDDI_SHUTTING_DOWN && room) {
         c->size = mddi_packet_seal(c->packet, MDDI_SHUTDOWN, MDDI_MIN_SIZE);
+        mddi_packet_mark(c->packet, c->link->mode.code);
         begin_packet(c, MDDI_DO_SHUTDOWN);
-    } else if (mddi_rings_begin_packet(c)) {
+    } else if (c->state == MDDI_ACTIVE && mddi_rings_begin_packet(c, &room)) {
         begin_packet(c, MDDI_DO_DESCRIPTOR);
+    } else if (f->header_due) {
+        mddi_framing_build_header(c, false);
+        begin_packet(c, MDDI_DO_HEADER);
     } else {
-        c->r.after_header = false;
-        begin(c, MDDI_DO_FILLERS, mddi_link_bytes_ps(c->link, MDDI_MIN_SIZE));
+        c->fillers = mddi_framing_build_fillers(c, room ?: f->left);
+        begin_packet(c, MDDI_DO_FILLERS);
     }
+}
+
+static uint64_t send_fillers(MddiController *c, uint64_t count)
+{
+    count = mddi_link_send_fillers(c->link, c->start_ps, c->packet, count);
+    mddi_framing_take(&c->r.framing, count * c->size);
+    return count;
+}
+
+void mddi_controller_stop_fillers(MddiController *c)
+{
+    c->fillers = 1;
 }
 
 static void end_activity(MddiController *c)
@@ -204,7 +270,7 @@ static void end_activity(MddiController *c)
     switch (ended) {
     case MDDI_DO_WAKE:
         mddi_link_end_wake(c->link);
-        c->r.header_due = true;
+        mddi_framing_wake(&c->r.framing);
         set_state(c, MDDI_ACTIVE);
         mddi_controller_raise(c, MDDI_IRQ_AWAKE);
         break;
@@ -214,8 +280,8 @@ static void end_activity(MddiController *c)
     case MDDI_DO_DESCRIPTOR:
         mddi_rings_end_packet(c);
         break;
-    case MDDI_DO_LAST_FILLER:
-        mddi_link_send_fillers(c->link, c->start_ps, 1);
+    case MDDI_DO_FILLERS:
+        send_fillers(c, 1);
         break;
     case MDDI_DO_SHUTDOWN:
         mddi_link_send(c->link, c->start_ps, c->packet, c->size);
@@ -229,15 +295,19 @@ static void end_activity(MddiController *c)
         mddi_controller_raise(c, MDDI_IRQ_ASLEEP);
         break;
     case MDDI_DO_NOTHING:
-    case MDDI_DO_FILLERS:
         break;
     }
 }
 
 static uint64_t activity_end(const MddiController *c)
 {
-    return c->activity == MDDI_DO_NOTHING || c->activity == MDDI_DO_FILLERS ?
-           MDDI_NEVER : c->end_ps;
+    uint64_t each_ps = c->end_ps - c->start_ps;
+
+    if (c->activity != MDDI_DO_FILLERS) {
+        return c->activity == MDDI_DO_NOTHING ? MDDI_NEVER : c->end_ps;
+    }
+    return c->fillers > (MDDI_NEVER - c->start_ps) / each_ps ?
+           MDDI_NEVER : c->start_ps + c->fillers * each_ps;
 }
 
 uint64_t mddi_controller_next_event(const MddiController *c)
@@ -250,11 +320,14 @@ uint64_t mddi_controller_fill(MddiController *c, uint64_t until_ps)
     uint64_t each_ps = c->end_ps - c->start_ps;
     uint64_t due, sent;
 
-    if (c->activity != MDDI_DO_FILLERS || until_ps < c->end_ps) {
+    if (c->activity != MDDI_DO_FILLERS || until_ps < c->end_ps ||
+        c->fillers == 1) {
         return until_ps;
     }
-    due = (until_ps - c->start_ps) / each_ps;
-    sent = mddi_link_send_fillers(c->link, c->start_ps, due);
+    /* The end of the last one is an event. */
+    due = mddi_min((until_ps - c->start_ps) / each_ps, c->fillers - 1);
+    sent = send_fillers(c, due);
+    c->fillers -= sent;
     c->start_ps += sent * each_ps;
     c->end_ps = c->start_ps + each_ps;
     c->phy->busy_until_ps = c->end_ps;
@@ -282,8 +355,8 @@ static void update_outputs(MddiController *c)
     bool level = c->r.irq_status & c->r.irq_enable;
     MddiEnv *env = c->env;
 
-    c->phy->in_use = c->state != MDDI_HIBERNATING;
-    c->phy->changing_state = c->phy->in_use && c->state != MDDI_ACTIVE;
+    c->phy->pairs_in_use = c->state == MDDI_HIBERNATING ? 0 : pairs_in_use(c);
+    c->phy->changing_state = c->phy->pairs_in_use && c->state != MDDI_ACTIVE;
     c->phy->busy_until_ps = c->activity == MDDI_DO_NOTHING ? 0 : c->end_ps;
     if (level != c->irq_level) {
         c->irq_level = level;
@@ -297,6 +370,7 @@ void mddi_controller_update(MddiController *c)
     uint64_t now_ps = c->env->now_ps;
 
     c->link->drivers_on = c->phy->drivers_on;
+    c->link->pairs_on = c->phy->pairs_on;
     if (activity_end(c) <= now_ps) {
         end_activity(c);
     }
@@ -308,13 +382,14 @@ void mddi_controller_update(MddiController *c)
     }
 
     if (c->state == MDDI_HIBERNATING) {
+        take_mode(c);
         watch_request(c);
     } else if (c->activity == MDDI_DO_NOTHING && c->phy->locked) {
         begin_next(c);
     } else if (c->activity == MDDI_DO_FILLERS &&
                (c->state != MDDI_ACTIVE || !c->phy->locked ||
                 mddi_rings_have_work(c))) {
-        c->activity = MDDI_DO_LAST_FILLER;
+        mddi_controller_stop_fillers(c);
     }
     update_outputs(c);
 }

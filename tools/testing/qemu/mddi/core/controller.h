@@ -27,9 +27,8 @@ typedef enum MddiActivity {
     MDDI_DO_WAKE,
     MDDI_DO_HEADER,
     MDDI_DO_DESCRIPTOR,
-    /* These have no end, and are accounted when somebody looks. */
+    /* A run of equal ones, which are accounted when somebody looks. */
     MDDI_DO_FILLERS,
-    MDDI_DO_LAST_FILLER,
     MDDI_DO_SHUTDOWN,
     MDDI_DO_SLEEP,
 } MddiActivity;
@@ -44,10 +43,30 @@ typedef struct MddiRing {
     MddiResult result;
 } MddiRing;
 
+/* Room for any packet, as on an asynchronous link. */
+#define MDDI_ANY_ROOM UINT32_MAX
+
+typedef struct MddiFraming {
+    /* SUBFRAME, and the FRACTION that it took over. */
+    uint32_t length, m, n;
+    uint32_t remainder;
+
+    bool periodic;
+    bool lead_in;
+    uint32_t left; /* bytes of the sub-frame that have not been begun */
+    uint16_t count;
+    uint32_t media_frames;
+    bool header_due;
+    bool media_frame_due;
+    /* The last packet was a header that began a media frame. */
+    bool just_begun;
+} MddiFraming;
+
 /* All that a reset clears. */
 typedef struct MddiControllerRegs {
     uint32_t ctrl, irq_status, irq_enable;
     uint32_t wake_settle, wake_high, wake_low, sleep, version;
+    uint32_t type, filler, error_code, fraction, lead_in;
     MddiRing rings[MDDI_RINGS];
     uint64_t rev_base;
     uint32_t rev_size, rev_written, rev_read;
@@ -55,9 +74,9 @@ typedef struct MddiControllerRegs {
     bool request; /* STATUS.REQUEST */
     bool aborting;
     bool bus_error;
-    bool header_due;
-    bool after_header;
-    uint32_t media_frames;
+    bool type_written;
+    uint16_t written_back;
+    MddiFraming framing;
 } MddiControllerRegs;
 
 typedef struct MddiController {
@@ -74,11 +93,12 @@ typedef struct MddiController {
     uint64_t start_ps, end_ps;
     uint64_t abort_ps;
     MddiRing *ring; /* of MDDI_DO_DESCRIPTOR */
+    uint64_t fillers; /* of MDDI_DO_FILLERS, with the one on the wire */
 
     size_t size;
     uint8_t packet[MDDI_MAX_SIZE];
     /* Source pixels, or the bytes of a reverse window. */
-    uint8_t buffer[4 * MDDI_MAX_PIXELS];
+    uint8_t buffer[MDDI_MAX_WINDOW];
 } MddiController;
 
 static inline bool mddi_ring_empty(const MddiRing *ring)
@@ -93,7 +113,9 @@ void mddi_controller_set_clock(MddiController *c, bool on);
 void mddi_controller_set_reset(MddiController *c, bool asserted);
 void mddi_controller_command(MddiController *c, uint32_t command);
 void mddi_controller_raise(MddiController *c, uint32_t irq);
-void mddi_controller_build_header(MddiController *c);
+
+/* The packet on the wire is the last filler before a new look. */
+void mddi_controller_stop_fillers(MddiController *c);
 uint64_t mddi_controller_next_event(const MddiController *c);
 
 /* Sends the fillers that end by @until_ps, and returns the time reached. */
@@ -110,11 +132,33 @@ uint64_t mddi_controller_active_ps(const MddiController *c);
 bool mddi_controller_read(MddiController *c, uint32_t offset, uint32_t *value);
 bool mddi_controller_write(MddiController *c, uint32_t offset, uint32_t value);
 
+/* controller-subframes.c */
+void mddi_framing_set_length(MddiController *c, uint32_t length);
+void mddi_framing_wake(MddiFraming *f);
+void mddi_framing_build_header(MddiController *c, bool media_frame);
+
+/* The packet that was built, or @bytes of fillers, has its place. */
+void mddi_framing_take(MddiFraming *f, uint64_t bytes);
+
+/* Whether a packet fits, and leaves no room that is too small for a filler. */
+static inline bool mddi_framing_fits(size_t size, uint32_t room)
+{
+    return size == room || size + MDDI_MIN_SIZE <= room;
+}
+
+bool mddi_framing_ever_fits(const MddiFraming *f, size_t size);
+
+/* Builds a filler, and returns how many such come next in @room bytes. */
+uint64_t mddi_framing_build_fillers(MddiController *c, uint32_t room);
+
 /* controller-rings.c: descriptors */
 bool mddi_rings_have_work(const MddiController *c);
 
-/* Builds the next packet that the rings ask for, if there is one. */
-bool mddi_rings_begin_packet(MddiController *c);
+/*
+ * Builds the next packet that the rings ask for, if one fits in @room bytes.
+ * Otherwise @room becomes what fillers may take.
+ */
+bool mddi_rings_begin_packet(MddiController *c, uint32_t *room);
 void mddi_rings_end_packet(MddiController *c);
 void mddi_rings_abort(MddiController *c);
 

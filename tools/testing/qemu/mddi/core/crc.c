@@ -57,3 +57,21 @@ bool mddi_crc_good(const uint8_t *data, size_t size)
 {
     return size >= 2 && mddi_crc(data, size - 2) == mddi_get16(data + size - 2);
 }
+
+/* A code must never pass for a good CRC. */
+static uint16_t mark(const uint8_t *data, size_t size, uint16_t code)
+{
+    return mddi_crc(data, size - 2) == code ? ~code : code;
+}
+
+void mddi_crc_mark(uint8_t *data, size_t size, uint16_t code)
+{
+    if (code) {
+        mddi_put16(data + size - 2, mark(data, size, code));
+    }
+}
+
+bool mddi_crc_marked(const uint8_t *data, size_t size, uint16_t code)
+{
+    return code && mddi_get16(data + size - 2) == mark(data, size, code);
+}

@@ -47,6 +47,14 @@ static const char *const names[MDDI_VIOLATIONS] = {
     [MDDI_V_PACKET_FIELD] = "packet-field",
     [MDDI_V_VIDEO_FORMAT] = "video-format",
     [MDDI_V_VIDEO_WINDOW] = "video-window",
+    [MDDI_V_SUBFRAME_CONFIG] = "subframe-config",
+    [MDDI_V_SUBFRAME_FILL] = "subframe-fill",
+    [MDDI_V_SUBFRAME_COUNT] = "subframe-count",
+    [MDDI_V_SUBFRAME_PAYLOAD] = "subframe-payload",
+    [MDDI_V_SUBFRAME_RATE] = "subframe-rate",
+    [MDDI_V_TYPE_PERIODIC] = "type-periodic",
+    [MDDI_V_HANDOFF] = "handoff",
+    [MDDI_V_CALIBRATION_RATE] = "calibration-rate",
 };
 
 const char *mddi_violation_name(MddiViolation violation)

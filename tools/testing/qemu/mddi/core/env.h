@@ -51,6 +51,14 @@ typedef enum MddiViolation {
     MDDI_V_PACKET_FIELD,
     MDDI_V_VIDEO_FORMAT,
     MDDI_V_VIDEO_WINDOW,
+    MDDI_V_SUBFRAME_CONFIG,
+    MDDI_V_SUBFRAME_FILL,
+    MDDI_V_SUBFRAME_COUNT,
+    MDDI_V_SUBFRAME_PAYLOAD,
+    MDDI_V_SUBFRAME_RATE,
+    MDDI_V_TYPE_PERIODIC,
+    MDDI_V_HANDOFF,
+    MDDI_V_CALIBRATION_RATE,
     MDDI_VIOLATIONS
 } MddiViolation;
 
@@ -84,10 +92,16 @@ typedef struct MddiCounters {
     uint64_t power_cycles, crc_errors, sync_losses, unknown_packets;
     uint64_t damaged_packets, reverse_bytes, window_bytes;
     uint64_t delivered_packets, delivered_bytes;
+    uint64_t intact_bytes, window_ps;
+    uint64_t subframes, subframes_no_window, media_frames;
+    uint64_t handoffs, handoffs_refused, type_fallbacks, calibrations;
+    uint64_t client_resets, coded_packets, host_codes;
 
     /* The last of each that was seen. */
     uint64_t divisor, t1, t2, window, round_trip, pixel_format;
     uint64_t power_on_ns, wake_ns, first_pixel_ns;
+    uint64_t power_on_pixel_ns, frame_changed_ns;
+    uint64_t sample_point, subframe_length;
 } MddiCounters;
 
 typedef struct MddiVerdict {

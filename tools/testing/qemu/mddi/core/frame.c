@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include "frame.h"
 
+/* Pixels that are converted and compared at a time. */
+#define PIECE 512
+
 static void touch(MddiFrame *frame, uint32_t top, uint32_t end)
 {
     if (frame->dirty_top < frame->dirty_end) {
@@ -63,14 +66,21 @@ static void store(MddiFrame *frame, uint32_t *out, const MddiFormat *format,
                   const uint8_t *data, size_t first, size_t count)
 {
     const MddiFormat *depth = &frame->depth;
+    uint32_t aside[PIECE];
+    /* Once a pixel has changed, the rest need no comparing. */
+    uint32_t *to = frame->changed ? out : aside;
 
-    mddi_unpack(format, out, data, first, count);
+    mddi_unpack(format, to, data, first, count);
     /* A memory of the wire's depth, or of 8 bits, keeps them as they are. */
     if (memcmp(depth->bits, format->bits, sizeof(depth->bits)) &&
         depth->bits[0] + depth->bits[1] + depth->bits[2] < 24) {
         for (size_t i = 0; i < count; i++) {
-            out[i] = mddi_quantize(depth, out[i]);
+            to[i] = mddi_quantize(depth, to[i]);
         }
+    }
+    if (to == aside && memcmp(out, aside, count * sizeof(*out))) {
+        memcpy(out, aside, count * sizeof(*out));
+        frame->changed = true;
     }
 }
 
@@ -83,6 +93,7 @@ size_t mddi_frame_draw(MddiFrame *frame, const MddiVideo *video,
     uint32_t x = video->x, y = video->y;
     size_t done = 0, drawn = 0;
 
+    frame->changed = false;
     if (x < video->left || x > video->right || y < video->top) {
         return 0;
     }
@@ -93,10 +104,11 @@ size_t mddi_frame_draw(MddiFrame *frame, const MddiVideo *video,
 
         if (x < frame->width) {
             size_t shown = mddi_min(run, mddi_div_up(frame->width - x, dx));
-            size_t piece = dx == 1 ? shown : 1;
+            size_t piece = dx == 1 ? PIECE : 1;
 
             for (size_t i = 0; i < shown; i += piece) {
-                store(frame, row + x + i * dx, format, data, done + i, piece);
+                store(frame, row + x + i * dx, format, data, done + i,
+                      mddi_min(piece, shown - i));
             }
             touch(frame, y, y + 1);
             drawn += shown;

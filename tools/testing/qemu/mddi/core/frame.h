@@ -15,6 +15,8 @@ typedef struct MddiFrame {
     MddiFormat depth;
     /* The rows that changed since the viewer last cleared this range. */
     uint32_t dirty_top, dirty_end;
+    /* The last draw gave a pixel a new value. */
+    bool changed;
 } MddiFrame;
 
 /* The new memory is black. Failure leaves the old one as it was. */

@@ -10,13 +10,23 @@
 #define STROBE_START_CYCLES 10
 #define RELEASE_MIN_CYCLES 16
 #define RELEASE_MAX_CYCLES 48
+#define CALIBRATION_MBPS 50
 
-void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake,
-                     const MddiClient *client)
+static void judge_time(MddiEnv *env, MddiViolation violation, const char *level,
+                       uint64_t ps, uint64_t min_ps, uint64_t max_ps)
+{
+    if (ps < min_ps || ps > max_ps) {
+        mddi_violate(env, violation,
+                     "Data0 was %s for %" PRIu64 " ns, not %" PRIu64 " to %"
+                     PRIu64 " us", level, ps / MDDI_NS, min_ps / MDDI_US,
+                     max_ps / MDDI_US);
+    }
+}
+
+static void judge_counted_wake(MddiEnv *env, const MddiWake *wake)
 {
     uint64_t latest_ps = MDDI_WAKE_SETTLE_PS +
                          mddi_clocks_to_ps(wake->rate, 2 * STROBE_START_CYCLES);
-    MddiEnv *env = judge->env;
 
     if (wake->settle_ps < MDDI_WAKE_SETTLE_PS || wake->settle_ps > latest_ps) {
         mddi_violate(env, MDDI_V_WAKE_SETTLE,
@@ -33,8 +43,28 @@ void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake,
                      "Data0 was low for %u cycles, not %u",
                      wake->low_cycles, MDDI_WAKE_LOW_CYCLES);
     }
+}
 
-    if (client->state != MDDI_CLIENT_NEW || !judge->host_powered) {
+void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake,
+                     const MddiClient *client)
+{
+    MddiEnv *env = judge->env;
+
+    judge->timed_wake = wake->timed;
+    judge->subframe = (MddiSubframe) { };
+    judge->performed.pairs = 0;
+    if (wake->timed) {
+        judge_time(env, MDDI_V_WAKE_HIGH, "high", wake->settle_ps,
+                   MDDI_TIMED_HIGH_MIN_PS, MDDI_TIMED_HIGH_MAX_PS);
+        judge_time(env, MDDI_V_WAKE_LOW, "low",
+                   mddi_clocks_to_ps(wake->rate, 2 * wake->low_cycles),
+                   MDDI_TIMED_LOW_MIN_PS, MDDI_TIMED_LOW_MAX_PS);
+    } else {
+        judge_counted_wake(env, wake);
+    }
+
+    if (client->state != MDDI_CLIENT_NEW || client->was_reset ||
+        !judge->host_powered) {
         return;
     }
     if (mddi_rate_above(wake->rate, MDDI_FIRST_WAKE_MBPS)) {
@@ -53,6 +83,11 @@ void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake,
 void mddi_judge_sleep(MddiJudge *judge, uint32_t release_cycles,
                       uint32_t strobe_cycles)
 {
+    /* Nothing that was queued under an older capability is left. */
+    judge->promised = judge->last;
+    if (judge->timed_wake) {
+        return;
+    }
     if (release_cycles < RELEASE_MIN_CYCLES ||
         release_cycles > RELEASE_MAX_CYCLES) {
         mddi_violate(judge->env, MDDI_V_SLEEP_RELEASE,
@@ -64,13 +99,13 @@ void mddi_judge_sleep(MddiJudge *judge, uint32_t release_cycles,
                      "the strobe stopped after %u cycles, not %u or more",
                      strobe_cycles, MDDI_SLEEP_STROBE_CYCLES);
     }
-    /* Nothing that was queued under an older capability is left. */
-    judge->promised = judge->last;
 }
 
-void mddi_judge_window(MddiJudge *judge, MddiRate rate, unsigned pairs,
-                       const MddiEncapsulation *encap)
+void mddi_judge_window(MddiJudge *judge, const MddiMode *mode,
+                       const MddiEncapsulation *encap, bool classic)
 {
+    unsigned pairs = mode->pairs[MDDI_FORWARD];
+    MddiRate rate = mode->rate;
     MddiEnv *env = judge->env;
     uint64_t off = mddi_ps_to_clocks(rate, MDDI_DRIVER_OFF_PS);
     uint64_t rtd = mddi_ps_to_clocks(rate,
@@ -99,7 +134,7 @@ void mddi_judge_window(MddiJudge *judge, MddiRate rate, unsigned pairs,
                      "turn-around 2 was %u bytes, and a round trip of %" PRIu64
                      " clocks needs %u", encap->t2, rtd, t2);
     }
-    if (encap->divisor < divisor) {
+    if (classic && encap->divisor < divisor) {
         mddi_violate(env, MDDI_V_DIVISOR,
                      "the divisor was %u, and a round trip of %" PRIu64
                      " clocks needs %u", encap->divisor, rtd, divisor);
@@ -117,12 +152,14 @@ static void widen(MddiCapability *to, const MddiCapability *by)
     to->green_bits = mddi_max(to->green_bits, by->green_bits);
     to->blue_bits = mddi_max(to->blue_bits, by->blue_bits);
     to->features |= by->features;
+    to->types |= by->types;
+    to->min_subframe_rate = mddi_min(to->min_subframe_rate,
+                                     by->min_subframe_rate);
 }
 
-void mddi_judge_capability(MddiJudge *judge, const uint8_t *packet)
+static void learn_capability(MddiJudge *judge, const uint8_t *packet)
 {
-    if (!mddi_crc_good(packet, mddi_packet_size(packet)) ||
-        !mddi_parse_capability(packet, &judge->last)) {
+    if (!mddi_parse_capability(packet, &judge->last)) {
         return;
     }
     if (!judge->told) {
@@ -132,7 +169,23 @@ void mddi_judge_capability(MddiJudge *judge, const uint8_t *packet)
     widen(&judge->promised, &judge->last);
 }
 
-static bool judge_layout(MddiEnv *env, const uint8_t *packet, size_t size)
+void mddi_judge_reverse(MddiJudge *judge, const uint8_t *packet)
+{
+    uint8_t type = mddi_packet_type(packet);
+    size_t size = mddi_packet_size(packet);
+    MddiHandoff ack;
+
+    if (type == MDDI_CAPABILITY && mddi_crc_good(packet, size)) {
+        learn_capability(judge, packet);
+    } else if (type == MDDI_HANDOFF_ACK && size == MDDI_HANDOFF_SIZE &&
+               mddi_crc_good(packet, size)) {
+        mddi_parse_handoff(packet, &ack);
+        judge->acknowledged[ack.reverse] = ack.pairs;
+    }
+}
+
+static bool judge_layout(MddiEnv *env, const uint8_t *packet, size_t size,
+                         uint16_t code)
 {
     uint8_t type = mddi_packet_type(packet);
     const MddiLayout *layout = mddi_layout(type);
@@ -150,7 +203,8 @@ static bool judge_layout(MddiEnv *env, const uint8_t *packet, size_t size)
                      "a packet of type %u had length %zu", type, size - 2);
         return false;
     }
-    if (!mddi_crc_good(packet, layout->parameters ?: size)) {
+    if (!mddi_crc_good(packet, layout->parameters ?: size) &&
+        !mddi_crc_marked(packet, layout->parameters ?: size, code)) {
         mddi_violate(env, MDDI_V_PACKET_LENGTH,
                      "a packet of type %u had its CRC in the wrong place",
                      type);
@@ -180,6 +234,7 @@ static void judge_video(MddiJudge *judge, const MddiCapability *cap,
                         const uint8_t *packet, size_t size)
 {
     size_t bytes = size - MDDI_VIDEO_DATA - 2;
+    uint16_t version = judge->subframe.header.version;
     MddiEnv *env = judge->env;
     MddiFormat format;
     MddiVideo v;
@@ -216,11 +271,10 @@ static void judge_video(MddiJudge *judge, const MddiCapability *cap,
         mddi_violate(env, MDDI_V_VIDEO_FORMAT,
                      "the client lacks pixel format 0x%04x", v.format);
     }
-    if (judge->header_version < cap->min_version ||
-        judge->header_version > cap->version) {
+    if (version < cap->min_version || version > cap->version) {
         mddi_violate(env, MDDI_V_VERSION,
                      "video came in version %u, and the client has %u to %u",
-                     judge->header_version, cap->min_version, cap->version);
+                     version, cap->min_version, cap->version);
     }
 }
 
@@ -236,21 +290,63 @@ static bool client_lacks(const MddiCapability *cap, uint8_t type)
     }
 }
 
-void mddi_judge_forward(MddiJudge *judge, MddiRate rate, const uint8_t *packet,
-                        size_t size)
+static void judge_handoff(MddiJudge *judge, const MddiCapability *cap,
+                          const uint8_t *packet)
+{
+    MddiEnv *env = judge->env;
+    MddiHandoff handoff;
+
+    if (!mddi_parse_handoff(packet, &handoff)) {
+        mddi_violate(env, MDDI_V_PACKET_FIELD, "a handoff's type was 0x%02x",
+                     packet[3]);
+        return;
+    }
+    if (mddi_packet_type(packet) == MDDI_HANDOFF) {
+        judge->performed = handoff;
+        if (judge->acknowledged[handoff.reverse] != handoff.pairs) {
+            mddi_violate(env, MDDI_V_HANDOFF,
+                         "type 0x%02x was performed without an acknowledge",
+                         packet[3]);
+        }
+    } else if (cap && !mddi_capability_has(cap, &handoff)) {
+        mddi_violate(env, MDDI_V_HANDOFF, "the client lacks type 0x%02x",
+                     packet[3]);
+    }
+    judge->acknowledged[handoff.reverse] = 0;
+}
+
+static void judge_sequel(MddiJudge *judge, const MddiMode *mode, uint8_t type)
+{
+    MddiHandoff *performed = &judge->performed;
+
+    if (performed->pairs &&
+        (type != MDDI_HEADER ||
+         mode->pairs[performed->reverse] != performed->pairs)) {
+        mddi_violate(judge->env, MDDI_V_HANDOFF,
+                     "no header of the new type followed a handoff to %u pairs",
+                     performed->pairs);
+    }
+    performed->pairs = 0;
+}
+
+void mddi_judge_forward(MddiJudge *judge, const MddiMode *mode,
+                        const uint8_t *packet, size_t size)
 {
     MddiEnv *env = judge->env;
     MddiCapability cap = mddi_client_capability(&env->settings);
+    const MddiCapability *known = judge->told ? &cap : NULL;
     uint8_t type = mddi_packet_type(packet);
+    MddiRate rate = mode->rate;
     MddiEncapsulation encap;
-    MddiHeader header;
-
-    if (!judge_layout(env, packet, size)) {
-        return;
-    }
 
     /* The host may rely on what is true, and on what it was told. */
     widen(&cap, &judge->promised);
+    judge_sequel(judge, mode, type);
+    mddi_judge_subframe(judge, mode, known, packet, size);
+    if (!judge_layout(env, packet, size, mode->code)) {
+        return;
+    }
+
     if (judge->told && mddi_rate_above(rate, cap.rate_mbps)) {
         mddi_violate(env, MDDI_V_FORWARD_RATE,
                      "the link ran at %u kbit/s, above the client's %u Mbit/s",
@@ -261,9 +357,13 @@ void mddi_judge_forward(MddiJudge *judge, MddiRate rate, const uint8_t *packet,
     }
 
     if (type == MDDI_VIDEO) {
-        judge_video(judge, judge->told ? &cap : NULL, packet, size);
-    } else if (type == MDDI_HEADER && mddi_parse_header(packet, &header)) {
-        judge->header_version = header.version;
+        judge_video(judge, known, packet, size);
+    } else if (type == MDDI_HANDOFF_REQUEST || type == MDDI_HANDOFF) {
+        judge_handoff(judge, known, packet);
+    } else if (type == MDDI_CALIBRATION &&
+               mddi_rate_above(rate, CALIBRATION_MBPS)) {
+        mddi_violate(env, MDDI_V_CALIBRATION_RATE,
+                     "skew was calibrated at %u kbit/s", mddi_rate_kbps(rate));
     } else if (type == MDDI_ENCAPSULATION &&
                mddi_parse_encapsulation(packet, &encap) &&
                encap.flags & ~MDDI_FLAG_CAPABILITY) {

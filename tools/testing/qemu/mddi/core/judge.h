@@ -11,6 +11,23 @@
 
 #include "client.h"
 
+/* How the host is sending. */
+typedef struct MddiMode {
+    MddiRate rate;
+    unsigned pairs[2]; /* by direction */
+    uint16_t code; /* in place of CRCs; 0 for none */
+} MddiMode;
+
+/* The sub-frame that the last header began. */
+typedef struct MddiSubframe {
+    bool begun; /* since the wake-up */
+    MddiHeader header;
+    MddiRate rate;
+    uint32_t left; /* bytes */
+    bool first; /* of a periodic run */
+    bool had_window;
+} MddiSubframe;
+
 typedef struct MddiJudge {
     MddiEnv *env;
     /* The last capability packet that reached the host intact. */
@@ -18,7 +35,12 @@ typedef struct MddiJudge {
     MddiCapability last;
     /* The most that any of them has promised since the last hibernation. */
     MddiCapability promised;
-    uint16_t header_version;
+    MddiSubframe subframe;
+    /* The pairs, by direction, of an acknowledge that reached the host. */
+    unsigned acknowledged[2];
+    /* The last packet performed this handoff; 0 pairs if it did not. */
+    MddiHandoff performed;
+    bool timed_wake;
     /* The cable has changed, and the host has not measured it since. */
     bool cable_unknown;
     /* The host's switch, not the plug, gave the client its power. */
@@ -30,14 +52,20 @@ void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake,
                      const MddiClient *client);
 void mddi_judge_sleep(MddiJudge *judge, uint32_t release_cycles,
                       uint32_t strobe_cycles);
-void mddi_judge_forward(MddiJudge *judge, MddiRate rate, const uint8_t *packet,
-                        size_t size);
+void mddi_judge_forward(MddiJudge *judge, const MddiMode *mode,
+                        const uint8_t *packet, size_t size);
 
 /* The timing of a window in which the client drove the line. */
-void mddi_judge_window(MddiJudge *judge, MddiRate rate, unsigned pairs,
-                       const MddiEncapsulation *encap);
+void mddi_judge_window(MddiJudge *judge, const MddiMode *mode,
+                       const MddiEncapsulation *encap, bool classic);
 
-/* A whole capability packet has reached the host as it was sent. */
-void mddi_judge_capability(MddiJudge *judge, const uint8_t *packet);
+/* A whole packet has reached the host as it was sent. */
+void mddi_judge_reverse(MddiJudge *judge, const uint8_t *packet);
+
+/* judge-subframes.c. @cap is NULL while the host cannot know it. */
+void mddi_judge_subframe(MddiJudge *judge, const MddiMode *mode,
+                         const MddiCapability *cap, const uint8_t *packet,
+                         size_t size);
+void mddi_judge_room(MddiJudge *judge, uint64_t bytes);
 
 #endif

@@ -6,6 +6,11 @@
 #include "link.h"
 
 #define ANSWER_LIMIT_PS MDDI_MS
+#define TIMED_ANSWER_LIMIT_PS (50 * MDDI_US)
+
+/* A timed client may begin a pulse until Data0 has been high for this long. */
+#define TIMED_LATEST_PS (50 * MDDI_US)
+#define TIMED_RETRY_PS MDDI_MS
 
 static uint64_t one_way_ps(const MddiLink *link)
 {
@@ -14,29 +19,46 @@ static uint64_t one_way_ps(const MddiLink *link)
 
 static uint64_t cycles_ps(const MddiLink *link, uint64_t cycles)
 {
-    return mddi_clocks_to_ps(link->rate, 2 * cycles);
+    return mddi_clocks_to_ps(link->mode.rate, 2 * cycles);
 }
 
 static void count_cycles(MddiLink *link, uint64_t cycles)
 {
-    link->env->count.link_bits += 2 * cycles * link->pairs[MDDI_FORWARD];
+    link->env->count.link_bits += 2 * cycles * link->mode.pairs[MDDI_FORWARD];
 }
 
-/* As far as the client can tell, the strobe stands still. */
-static bool strobe_still(const MddiLink *link)
+/* As far as the client can tell, it is not too late to ask. */
+static bool may_ask(const MddiLink *link)
 {
     const MddiWake *wake = &link->wake;
+    uint64_t unseen_ps = link->env->settings.timed_wake ? TIMED_LATEST_PS
+                                                        : wake->settle_ps;
 
     return link->lines == MDDI_LINES_RELEASED ||
            (link->lines == MDDI_LINES_WAKING &&
-            link->env->now_ps <
-            wake->start_ps + wake->settle_ps + one_way_ps(link));
+            link->env->now_ps < wake->start_ps + unseen_ps + one_way_ps(link));
+}
+
+static void start_asking(MddiLink *link)
+{
+    MddiEnv *env = link->env;
+
+    link->asking = true;
+    link->asked_ps = env->now_ps;
+    link->asked_in_wake = link->lines == MDDI_LINES_WAKING;
+    if (!(env->settings.dead_pairs & 1)) {
+        link->arrival_ps = env->now_ps + one_way_ps(link);
+    }
+    if (env->settings.timed_wake) {
+        link->pulse_end_ps = env->now_ps + MDDI_TIMED_PULSE_PS;
+    }
 }
 
 static void stop_asking(MddiLink *link)
 {
     link->asking = false;
     link->arrived = false;
+    link->pulse_end_ps = MDDI_NEVER;
     link->arrival_ps = MDDI_NEVER;
     link->deadline_ps = MDDI_NEVER;
 }
@@ -53,76 +75,164 @@ static void fire(MddiLink *link, MddiTrigger *trigger)
 
 void mddi_link_ask(MddiLink *link)
 {
-    link->ask |= strobe_still(link) ||
-                 link->client.state == MDDI_CLIENT_CLOSING;
+    link->ask |= may_ask(link) || link->client.state == MDDI_CLIENT_CLOSING;
+}
+
+/* A time that has passed is no event, though it may still be waited on. */
+static uint64_t ahead(const MddiLink *link, uint64_t ps)
+{
+    return ps > link->env->now_ps ? ps : MDDI_NEVER;
 }
 
 uint64_t mddi_link_next_event(const MddiLink *link)
 {
-    return mddi_min(link->ask_ps,
-                    mddi_min(link->arrival_ps, link->deadline_ps));
+    uint64_t ps = mddi_min(link->ask_ps, link->pulse_end_ps);
+
+    ps = mddi_min(ps, mddi_min(link->arrival_ps, link->deadline_ps));
+    return mddi_min(ps, mddi_min(ahead(link, link->alarm_ps),
+                                 ahead(link, link->retry_ps)));
 }
 
-void mddi_link_update(MddiLink *link)
+static void update_client(MddiLink *link)
 {
     MddiClient *client = &link->client;
-    MddiEnv *env = link->env;
-    /* An armed trigger holds the client back, so that a test can time it. */
-    bool news = mddi_client_has_news(client) && !link->at_wake.armed &&
-                link->ask_ps == MDDI_NEVER;
+    uint64_t now_ps = link->env->now_ps;
+    bool alarm = link->alarm_ps <= now_ps, news;
 
-    if (link->ask_ps <= env->now_ps) {
+    if (link->pulse_end_ps <= now_ps) {
+        stop_asking(link);
+        if (link->lines == MDDI_LINES_RELEASED) {
+            link->retry_ps = now_ps + TIMED_RETRY_PS;
+        }
+    }
+    /* An armed trigger holds the client back, so that a test can time it. */
+    news = mddi_client_has_news(client) && !link->at_wake.armed &&
+           link->ask_ps == MDDI_NEVER && link->retry_ps <= now_ps;
+    if (link->ask_ps <= now_ps) {
         link->ask_ps = MDDI_NEVER;
         mddi_link_ask(link);
     }
     if (!mddi_client_can_ask(client)) {
         link->ask &= client->state == MDDI_CLIENT_CLOSING;
         stop_asking(link);
-    } else if ((link->ask || news) && strobe_still(link)) {
+    } else if ((link->ask || alarm || news) && may_ask(link)) {
         link->ask = false;
+        link->alarm_ps = alarm ? MDDI_NEVER : link->alarm_ps;
         if (!link->asking) {
-            link->asking = true;
-            link->arrival_ps = env->now_ps + one_way_ps(link);
+            start_asking(link);
         }
     }
+}
 
+void mddi_link_update(MddiLink *link)
+{
+    MddiEnv *env = link->env;
+    uint64_t limit_ps = env->settings.timed_wake ? TIMED_ANSWER_LIMIT_PS
+                                                 : ANSWER_LIMIT_PS;
+
+    update_client(link);
     if (link->arrival_ps <= env->now_ps) {
         link->arrival_ps = MDDI_NEVER;
         link->arrived = true;
         if (link->lines == MDDI_LINES_RELEASED) {
-            link->deadline_ps = env->now_ps + ANSWER_LIMIT_PS + 1;
+            link->deadline_ps = env->now_ps + limit_ps + 1;
         }
     }
     if (link->deadline_ps <= env->now_ps) {
         link->deadline_ps = MDDI_NEVER;
-        if (!env->faults.no_lock) {
+        if (!env->faults.no_lock && link->client.state != MDDI_CLIENT_NEW) {
             mddi_violate(env, MDDI_V_REQUEST_IGNORED,
-                         "the client held Data0 high for 1 ms");
+                         "the client held Data0 high for %" PRIu64 " us",
+                         limit_ps / MDDI_US);
         }
     }
+}
+
+static uint64_t begin_wake(MddiLink *link, const MddiWake *wake)
+{
+    MddiEnv *env = link->env;
+
+    link->wake = *wake;
+    link->wake.rate = link->mode.rate;
+    link->wake.start_ps = env->now_ps;
+    link->lines = MDDI_LINES_WAKING;
+    link->arrived_first = link->arrived;
+    link->asked_in_wake = link->asking;
+    link->deadline_ps = MDDI_NEVER;
+    link->retry_ps = 0;
+    link->client_off_ps = 0;
+    link->clock_high = false;
+    env->count.wake_ns = env->now_ps / MDDI_NS;
+    env->count.first_pixel_ns = 0;
+    fire(link, &link->at_wake);
+    mddi_judge_wake(&link->judge, &link->wake, &link->client);
+    return wake->settle_ps +
+           cycles_ps(link, wake->high_cycles + wake->low_cycles);
 }
 
 uint64_t mddi_link_begin_wake(MddiLink *link, uint64_t settle_ps,
                               uint32_t high_cycles, uint32_t low_cycles)
 {
-    MddiEnv *env = link->env;
-
-    link->wake = (MddiWake) {
-        .rate = link->rate,
-        .start_ps = env->now_ps,
+    return begin_wake(link, &(MddiWake) {
         .settle_ps = settle_ps,
         .high_cycles = high_cycles,
         .low_cycles = low_cycles,
-    };
-    link->lines = MDDI_LINES_WAKING;
-    link->arrived_first = link->arrived;
-    link->deadline_ps = MDDI_NEVER;
-    link->contended_bits = 0;
-    env->count.wake_ns = env->now_ps / MDDI_NS;
-    env->count.first_pixel_ns = 0;
-    fire(link, &link->at_wake);
-    mddi_judge_wake(&link->judge, &link->wake, &link->client);
-    return settle_ps + cycles_ps(link, high_cycles + low_cycles);
+    });
+}
+
+uint64_t mddi_link_begin_timed_wake(MddiLink *link, uint64_t high_ps,
+                                    uint64_t low_ps)
+{
+    uint64_t clocks = mddi_ps_to_clocks(link->mode.rate, low_ps);
+
+    return begin_wake(link, &(MddiWake) {
+        .settle_ps = high_ps,
+        .low_cycles = mddi_div_up(clocks, 2),
+        .timed = true,
+    });
+}
+
+static bool counts_fit(const MddiLink *link)
+{
+    const MddiWake *wake = &link->wake;
+    uint64_t strobe_ps = wake->start_ps + wake->settle_ps;
+    uint64_t ready_ps = mddi_max(wake->start_ps, link->client.listens_ps) +
+                        MDDI_WAKE_SETTLE_PS;
+    uint64_t missed = 0;
+
+    if (ready_ps > strobe_ps) {
+        missed = mddi_div_up(mddi_ps_to_clocks(wake->rate,
+                                               ready_ps - strobe_ps), 2);
+    }
+    return wake->high_cycles >= MDDI_WAKE_HIGH_CYCLES + missed &&
+           wake->low_cycles >= MDDI_WAKE_LOW_CYCLES;
+}
+
+static bool times_fit(const MddiLink *link)
+{
+    const MddiWake *wake = &link->wake;
+    uint64_t rise_ps = wake->start_ps + one_way_ps(link);
+    uint64_t fall_ps = rise_ps + wake->settle_ps +
+                       cycles_ps(link, wake->high_cycles);
+    bool asked = link->asked_in_wake && link->asked_ps < rise_ps;
+
+    rise_ps = mddi_max(asked ? link->asked_ps : rise_ps,
+                       link->client.listens_ps);
+    return fall_ps > rise_ps &&
+           mddi_client_times_fit(fall_ps - rise_ps,
+                                 cycles_ps(link, wake->low_cycles), asked);
+}
+
+/* Returns whether the client recognises the wake-up. */
+static bool work_out_wake(MddiLink *link)
+{
+    if (link->wake.high_cycles >= MDDI_REQUEST_CYCLES) {
+        link->asking = false;
+    }
+    return mddi_link_live_pairs(link) & 1 &&
+           mddi_client_follows(&link->client, link->wake.rate) &&
+           (link->env->settings.timed_wake ? times_fit(link)
+                                           : counts_fit(link));
 }
 
 void mddi_link_end_wake(MddiLink *link)
@@ -130,11 +240,12 @@ void mddi_link_end_wake(MddiLink *link)
     uint32_t cycles = link->wake.high_cycles + link->wake.low_cycles;
     MddiNoise *noise = &link->cable.noise[MDDI_FORWARD];
     MddiCounters *count = &link->env->count;
+    bool recognised;
 
     count->wakes++;
     if (link->arrived_first) {
         count->wakes_client++;
-    } else if (link->asking) {
+    } else if (link->asked_in_wake) {
         count->wakes_both++;
     } else {
         count->wakes_host++;
@@ -142,13 +253,18 @@ void mddi_link_end_wake(MddiLink *link)
     count_cycles(link, cycles);
 
     link->lines = MDDI_LINES_RUNNING;
-    if (link->wake.high_cycles >= MDDI_REQUEST_CYCLES) {
+    recognised = work_out_wake(link);
+    if (!link->asking) {
         stop_asking(link);
     }
-    /* Skew cannot hurt a steady level, but one wrong bit breaks the count. */
-    mddi_noise_set(noise, link->env->settings.ber);
-    if (!mddi_noise_apply(noise, NULL, 2 * cycles) && link->drivers_on) {
-        mddi_client_wake(&link->client, &link->wake);
+    /* Skew cannot hurt a steady level, but one wrong bit breaks a count. */
+    if (!link->env->settings.timed_wake) {
+        mddi_noise_set(noise,
+                       mddi_cable_ber(&link->env->settings, link->mode.rate));
+        recognised &= !mddi_noise_apply(noise, NULL, 2 * cycles);
+    }
+    if (recognised) {
+        mddi_client_wake(&link->client);
     }
 }
 

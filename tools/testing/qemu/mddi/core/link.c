@@ -1,303 +1,268 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * MDDI model: packets on the link, in both directions
+ * MDDI model: forward packets on the link
  */
 
+#include <stdlib.h>
 #include "link.h"
-
-#define FILLER_BITS (8 * MDDI_MIN_SIZE)
 
 void mddi_link_init(MddiLink *link, MddiEnv *env)
 {
     link->env = env;
     link->judge.env = env;
     link->recorder.env = env;
-    link->pairs[MDDI_FORWARD] = 1;
-    link->pairs[MDDI_REVERSE] = 1;
     link->ask_ps = MDDI_NEVER;
+    link->alarm_ps = MDDI_NEVER;
+    link->pulse_end_ps = MDDI_NEVER;
     link->arrival_ps = MDDI_NEVER;
     link->deadline_ps = MDDI_NEVER;
     mddi_client_init(&link->client, env);
     mddi_cable_seed(&link->cable, env->settings.seed);
+    mddi_link_set_mode(link, &(MddiMode) { { MDDI_US, 1 }, { 1, 1 } });
 }
 
-static MddiPassage passage_of(const MddiLink *link, MddiDirection direction,
+void mddi_link_set_mode(MddiLink *link, const MddiMode *mode)
+{
+    link->mode = *mode;
+    link->client.rate = mode->rate;
+}
+
+MddiPassage mddi_link_passage(const MddiLink *link, MddiDirection direction,
                               MddiRate rate, uint64_t start_ps)
 {
-    rate.per *= link->pairs[direction];
+    rate.per *= link->mode.pairs[direction];
     return (MddiPassage) {
         .start_ps = start_ps,
         .direction = direction,
-        .pairs = link->pairs[direction],
+        .pairs = link->mode.pairs[direction],
         .rate_kbps = mddi_rate_kbps(rate),
     };
 }
 
+/* EP 1 629 654, XIII, with what the client's delay lines make of the skew. */
+uint64_t mddi_link_shortest_bit_ps(const MddiLink *link)
+{
+    const MddiDeskew *deskew = mddi_client_deskew(&link->client);
+    const MddiSettings *settings = &link->env->settings;
+    unsigned pairs = link->client.pairs[MDDI_FORWARD];
+    int64_t data0_ps = mddi_cable_lag_ps(settings, 0) + deskew->data_ps[0];
+    uint64_t worst_ps = 0;
+
+    if (pairs == 1) {
+        return llabs(data0_ps - deskew->strobe_ps) + MDDI_PULSE_PS;
+    }
+    /* A clock edge comes from the strobe or from Data0. */
+    for (unsigned i = 0; i < 2 * pairs; i++) {
+        int64_t lag_ps = mddi_cable_lag_ps(settings, i / 2) +
+                         deskew->data_ps[i / 2] -
+                         (i & 1 ? data0_ps : deskew->strobe_ps);
+
+        worst_ps = mddi_max(worst_ps, llabs(2 * lag_ps - deskew->residue_ps));
+    }
+    return worst_ps + mddi_deskew_aperture_ps(deskew);
+}
+
 static MddiNoise *forward_noise(MddiLink *link)
 {
+    const MddiSettings *settings = &link->env->settings;
     MddiNoise *noise = &link->cable.noise[MDDI_FORWARD];
+    MddiRate rate = link->mode.rate;
+    bool too_fast = mddi_rate_above(rate, settings->max_rate_mbps) ||
+                    rate.ps < mddi_link_shortest_bit_ps(link) * rate.per;
 
-    mddi_noise_set(noise,
-                   mddi_cable_forward_ber(&link->env->settings, link->rate));
+    mddi_noise_set(noise, mddi_cable_signal_ber(settings, rate, too_fast));
     return noise;
 }
 
-/* Two drivers on one line: the model makes every such bit wrong. */
-static void contend(uint8_t *data, uint64_t bits)
+/* The bits of a byte that travel on live pairs. */
+static uint8_t live_bits(const MddiLink *link)
 {
-    for (uint64_t i = 0; i < bits; i++) {
-        data[i / 8] ^= 1 << i % 8;
+    unsigned all = (1 << link->mode.pairs[MDDI_FORWARD]) - 1;
+
+    return (mddi_link_live_pairs(link) & all) * (0xff / all);
+}
+
+/* Two drivers on one line make every bit wrong, and a dead pair reads 0. */
+static void spoil(MddiLink *link, uint64_t start_ps, size_t size)
+{
+    uint8_t live = live_bits(link);
+
+    if (link->client_off_ps > start_ps) {
+        uint64_t bits = link->mode.pairs[MDDI_FORWARD] *
+                        mddi_ps_to_clocks(link->mode.rate,
+                                          link->client_off_ps - start_ps);
+
+        for (uint64_t i = 0; i < mddi_min(bits, 8 * size); i++) {
+            link->damaged[i / 8] ^= 1 << i % 8;
+        }
     }
+    for (size_t i = 0; live != 0xff && i < size; i++) {
+        link->damaged[i] &= live;
+    }
+}
+
+/* Where the two ends differ in type, each clock is handed over by itself. */
+static void deliver(MddiLink *link, const uint8_t *data, size_t size)
+{
+    unsigned pairs = link->mode.pairs[MDDI_FORWARD];
+    MddiClient *client = &link->client;
+
+    for (size_t at = 0; at < size && client->state == MDDI_CLIENT_AWAKE;) {
+        if (client->pairs[MDDI_FORWARD] == pairs && !client->phase) {
+            at += mddi_client_receive(client, data + at, size - at);
+            continue;
+        }
+        for (unsigned bit = 0; bit < 8; bit += pairs) {
+            mddi_client_clock(client, data[at] >> bit & ((1 << pairs) - 1));
+        }
+        link->env->budget -= 32 / pairs;
+        at++;
+    }
+}
+
+static void count_clocks(MddiLink *link, uint64_t clocks)
+{
+    link->env->count.link_bits += clocks * link->mode.pairs[MDDI_FORWARD];
+    link->clock_high ^= clocks & 1;
 }
 
 /* The host drives only the first @driven bytes, so only they can be hit. */
 static void carry(MddiLink *link, uint64_t start_ps, const uint8_t *packet,
                   size_t size, size_t driven)
 {
-    MddiPassage passage = passage_of(link, MDDI_FORWARD, link->rate, start_ps);
-    uint64_t contended = mddi_min(link->contended_bits, 8 * size);
+    MddiPassage passage = mddi_link_passage(link, MDDI_FORWARD,
+                                            link->mode.rate, start_ps);
     MddiAim *aim = &link->cable.aim[MDDI_FORWARD];
     MddiNoise *noise = forward_noise(link);
     const uint8_t *arrives = packet;
 
-    if (contended || aim->count || noise->good_bits < 8 * driven) {
-        arrives = memcpy(link->wire, packet, size);
-        contend(link->wire, contended);
-        link->contended_bits -= contended;
-        mddi_aim_apply(aim, mddi_packet_type(packet), link->wire, size);
-        mddi_noise_apply(noise, link->wire, 8 * driven);
+    if (link->client_off_ps > start_ps || live_bits(link) != 0xff ||
+        aim->count || noise->good_bits < 8 * driven) {
+        arrives = memcpy(link->damaged, packet, size);
+        mddi_aim_apply(aim, mddi_packet_type(packet), link->damaged, size);
+        mddi_noise_apply(noise, link->damaged, 8 * driven);
+        spoil(link, start_ps, size);
         passage.damaged = memcmp(arrives, packet, size);
     } else {
         noise->good_bits -= 8 * driven;
     }
 
-    link->env->count.link_bits += 8 * size;
-    mddi_record(&link->recorder, &passage, packet, size);
     link->client.reply.driven = false;
+    link->client.calibrating = false;
     if (link->drivers_on) {
-        mddi_client_receive(&link->client, arrives, size);
+        deliver(link, arrives, size);
     }
+    count_clocks(link, mddi_link_clocks(link, size));
+    mddi_record(&link->recorder, &passage, packet, size);
+}
+
+void mddi_link_send_head(MddiLink *link, uint64_t start_ps,
+                         const uint8_t *packet, size_t size, size_t driven)
+{
+    mddi_judge_forward(&link->judge, &link->mode, packet, size);
+    carry(link, start_ps, packet, size, driven);
 }
 
 void mddi_link_send(MddiLink *link, uint64_t start_ps, const uint8_t *packet,
                     size_t size)
 {
-    mddi_judge_forward(&link->judge, link->rate, packet, size);
-    carry(link, start_ps, packet, size, size);
+    mddi_link_send_head(link, start_ps, packet, size, size);
 }
 
 void mddi_link_send_part(MddiLink *link, const uint8_t *packet, size_t size)
 {
-    link->env->count.link_bits += 8 * size;
+    count_clocks(link, mddi_link_clocks(link, size));
     if (link->drivers_on) {
-        mddi_client_receive(&link->client, packet, size);
+        deliver(link, packet, size);
     }
 }
 
+/* All edges of the sequence look alike, so a short bit lets the wrong in. */
+static void calibrate(MddiLink *link)
+{
+    int64_t clock = link->mode.rate.ps, per = link->mode.rate.per;
+    int64_t reach = mddi_max(MDDI_SEARCH_PS * per, clock / 2);
+    int64_t lag_ps[MDDI_MAX_PAIRS] = { };
+
+    for (unsigned i = 0; i < MDDI_MAX_PAIRS; i++) {
+        int64_t lag = mddi_cable_lag_ps(&link->env->settings, i) * per;
+
+        if (mddi_link_live_pairs(link) >> i & 1) {
+            lag += clock * mddi_div_down(reach - 1 - lag, clock);
+            lag_ps[i] = lag / per;
+        }
+    }
+    mddi_client_calibrate(&link->client, lag_ps);
+}
+
+void mddi_link_send_calibration(MddiLink *link, uint64_t start_ps,
+                                uint8_t *packet)
+{
+    unsigned pairs = link->mode.pairs[MDDI_FORWARD];
+    bool data0 = packet[MDDI_CALIBRATION_HEAD - 1] >> (8 - pairs) & 1;
+    bool strobe = data0 ^ link->clock_high ^
+                  (mddi_link_clocks(link, MDDI_CALIBRATION_HEAD) & 1);
+
+    mddi_fill_calibration(packet, pairs, !strobe);
+    mddi_link_send_head(link, start_ps, packet, MDDI_CALIBRATION_SIZE,
+                        MDDI_CALIBRATION_HEAD);
+    link->clock_high = false;
+    if (link->client.calibrating) {
+        calibrate(link);
+    }
+}
+
+/* Whether only a bit error could keep the client from reading this filler. */
+static bool filler_intact(const MddiLink *link, const uint8_t *filler)
+{
+    const uint8_t *crc = filler + mddi_packet_size(filler) - 2;
+
+    return link->client.pairs[MDDI_FORWARD] == link->mode.pairs[MDDI_FORWARD] &&
+           !((filler[0] | filler[1] | crc[0] | crc[1]) & ~live_bits(link));
+}
+
 /* How many of the next @count fillers need no look of their own. */
-static uint64_t skip_fillers(MddiLink *link, uint64_t count)
+static uint64_t skip_fillers(MddiLink *link, uint64_t start_ps,
+                             const uint8_t *filler, uint64_t count)
 {
     const MddiAim *aim = &link->cable.aim[MDDI_FORWARD];
+    bool heard = link->drivers_on && mddi_client_in_sync(&link->client);
     MddiNoise *noise = forward_noise(link);
-    MddiClient *client = &link->client;
-    bool heard = link->drivers_on && client->state == MDDI_CLIENT_AWAKE;
+    size_t size = mddi_packet_size(filler);
 
-    if (link->contended_bits || mddi_recorder_wants_fillers(&link->recorder) ||
-        (aim->count && aim->type == MDDI_FILLER && aim->byte < MDDI_MIN_SIZE) ||
-        (heard && !mddi_receiver_skip_fillers(&client->rx))) {
+    if (link->client_off_ps > start_ps ||
+        mddi_recorder_wants_fillers(&link->recorder) ||
+        (aim->count && aim->type == MDDI_FILLER && aim->byte < size)) {
         return 0;
     }
-    /* Errors will not turn fillers into the header that a lost client needs. */
-    if (heard && client->rx.sync) {
-        count = mddi_min(count, noise->good_bits / FILLER_BITS);
-        noise->good_bits -= count * FILLER_BITS;
+    if (heard) {
+        count = mddi_min(count, noise->good_bits / (8 * size));
     }
-    link->env->count.link_bits += count * FILLER_BITS;
+    if (link->drivers_on) {
+        count = mddi_client_skip_fillers(&link->client, size, link->mode.code,
+                                         filler_intact(link, filler), count);
+    }
+    noise->good_bits -= heard ? count * 8 * size : 0;
+    count_clocks(link, count * mddi_link_clocks(link, size));
     link->env->count.by_type[MDDI_FORWARD][MDDI_FILLER] += count;
     return count;
 }
 
 uint64_t mddi_link_send_fillers(MddiLink *link, uint64_t start_ps,
-                                uint64_t count)
+                                const uint8_t *filler, uint64_t count)
 {
-    uint64_t each_ps = mddi_link_bytes_ps(link, MDDI_MIN_SIZE);
-    uint8_t filler[MDDI_MIN_SIZE];
+    size_t size = mddi_packet_size(filler);
+    uint64_t each_ps = mddi_link_bytes_ps(link, size);
     uint64_t sent = 0;
 
-    mddi_packet_seal(filler, MDDI_FILLER, sizeof(filler));
     do {
-        sent += skip_fillers(link, count - sent);
+        sent += skip_fillers(link, start_ps + sent * each_ps, filler,
+                             count - sent);
         if (sent < count) {
-            carry(link, start_ps + sent * each_ps, filler, sizeof(filler),
-                  sizeof(filler));
+            carry(link, start_ps + sent * each_ps, filler, size, size);
             sent++;
         }
     } while (sent < count && link->env->budget > 0);
+    mddi_judge_room(&link->judge, sent * size);
     return sent;
-}
-
-/* The host's drivers come on @gap_ps after the client began to let go. */
-static void take_line_back(MddiLink *link, int64_t gap_ps)
-{
-    int64_t overlap_ps = mddi_cable_round_trip_ps(&link->env->settings) +
-                         MDDI_DRIVER_OFF_PS - gap_ps;
-
-    if (overlap_ps > 0) {
-        /* The packet's closing zero takes the first eight. */
-        uint64_t bits = mddi_ps_to_clocks(link->rate, overlap_ps) *
-                        link->pairs[MDDI_FORWARD];
-
-        link->contended_bits = mddi_max(bits, 8) - 8;
-    }
-}
-
-static void delay_bits(uint8_t *data, size_t size, uint64_t bits)
-{
-    size_t bytes = bits / 8;
-
-    for (size_t i = size; i--;) {
-        unsigned high = i >= bytes ? data[i - bytes] : 0;
-        unsigned low = i > bytes ? data[i - bytes - 1] : 0;
-
-        data[i] = (high << 8 | low) << bits % 8 >> 8;
-    }
-}
-
-/* Turns what the client drove into what the host samples. */
-static void sample(MddiLink *link, const MddiEncapsulation *encap,
-                   MddiRate rate, uint8_t *window, size_t size)
-{
-    const MddiSettings *settings = &link->env->settings;
-    uint64_t rtd = mddi_ps_to_clocks(link->rate,
-                                     mddi_cable_round_trip_ps(settings));
-    uint64_t t1_ps = mddi_link_bytes_ps(link, encap->t1);
-    MddiNoise *noise = &link->cable.noise[MDDI_REVERSE];
-    unsigned pairs = link->pairs[MDDI_REVERSE];
-    /* The sample is taken one clock before the bit's end. */
-    uint64_t late = rtd / (2 * encap->divisor);
-
-    if (t1_ps < MDDI_DRIVER_OFF_PS) {
-        uint64_t clocks = mddi_ps_to_clocks(rate, MDDI_DRIVER_OFF_PS - t1_ps);
-
-        contend(window, mddi_min(clocks * pairs, 8 * size));
-    }
-    mddi_noise_set(noise, mddi_cable_reverse_ber(settings, rate));
-    mddi_noise_apply(noise, window, 8 * size);
-    if (late) {
-        delay_bits(window, size, late * pairs);
-    }
-}
-
-/* The size of the packet at @at, cut to the reply's end; 0 if there is none. */
-static size_t reply_packet(const MddiReply *reply, size_t at)
-{
-    const uint8_t *packet = reply->data + at;
-
-    if (reply->size - at < MDDI_PREFIX_SIZE || !mddi_get16(packet)) {
-        return 0;
-    }
-    return mddi_min(mddi_packet_size(packet), reply->size - at);
-}
-
-static void carry_reply(MddiLink *link, uint64_t start_ps,
-                        const MddiEncapsulation *encap, uint8_t *window,
-                        size_t room)
-{
-    MddiRate rate = { link->rate.ps * 2 * encap->divisor, link->rate.per };
-    unsigned byte_clocks = 16 * encap->divisor / link->pairs[MDDI_REVERSE];
-    const MddiReply *reply = &link->client.reply;
-    size_t at, size;
-
-    memcpy(window, reply->data, mddi_min(reply->size, room));
-    for (at = 0; (size = reply_packet(reply, at)); at += size) {
-        mddi_aim_apply(&link->cable.aim[MDDI_REVERSE],
-                       mddi_packet_type(reply->data + at), window + at, size);
-    }
-    sample(link, encap, rate, window, room);
-
-    for (at = 0; (size = reply_packet(reply, at)); at += size) {
-        const uint8_t *packet = reply->data + at;
-        MddiPassage passage = passage_of(link, MDDI_REVERSE, rate, start_ps);
-
-        passage.start_ps += mddi_clocks_to_ps(link->rate, at * byte_clocks);
-        passage.damaged = memcmp(packet, window + at, size);
-        mddi_record(&link->recorder, &passage, packet, size);
-        /* After damage the host cannot trust the packet boundaries. */
-        if (size == mddi_packet_size(packet) &&
-            mddi_packet_type(packet) == MDDI_CAPABILITY &&
-            !memcmp(reply->data, window, at + size)) {
-            mddi_judge_capability(&link->judge, packet);
-        }
-    }
-    link->env->count.reverse_bytes += reply->size;
-}
-
-size_t mddi_link_send_encapsulation(MddiLink *link, uint64_t start_ps,
-                                    const uint8_t *packet, uint8_t *window)
-{
-    MddiCounters *count = &link->env->count;
-    unsigned pairs = link->pairs[MDDI_FORWARD];
-    size_t size = mddi_packet_size(packet);
-    MddiEncapsulation encap;
-    size_t room;
-
-    mddi_judge_forward(&link->judge, link->rate, packet, size);
-    carry(link, start_ps, packet, size, MDDI_ENCAPSULATION_HEAD);
-    if (!mddi_parse_encapsulation(packet, &encap)) {
-        return 0;
-    }
-    room = mddi_window_bytes(&encap, pairs, link->pairs[MDDI_REVERSE]);
-    count->window_bytes += room;
-    count->divisor = encap.divisor;
-    count->t1 = encap.t1;
-    count->t2 = encap.t2;
-    count->window = encap.window;
-
-    memset(window, 0, room);
-    if (link->client.reply.driven) {
-        start_ps += mddi_link_bytes_ps(link,
-                                       MDDI_ENCAPSULATION_HEAD + encap.t1);
-        mddi_judge_window(&link->judge, link->rate, pairs, &encap);
-        carry_reply(link, start_ps, &encap, window, room);
-        take_line_back(link, mddi_link_bytes_ps(link, encap.t2));
-    }
-    return room;
-}
-
-bool mddi_link_send_round_trip(MddiLink *link, uint64_t start_ps,
-                               const uint8_t *packet,
-                               uint16_t half_clocks[MDDI_MAX_PAIRS])
-{
-    MddiEnv *env = link->env;
-    uint64_t delay_ps = mddi_cable_round_trip_ps(&env->settings);
-    uint64_t period_ps = mddi_link_bytes_ps(link, MDDI_ROUND_TRIP_PERIOD);
-    MddiNoise *noise = &link->cable.noise[MDDI_REVERSE];
-    const MddiReply *reply = &link->client.reply;
-    uint64_t answer_ps;
-
-    mddi_judge_forward(&link->judge, link->rate, packet, MDDI_ROUND_TRIP_SIZE);
-    carry(link, start_ps, packet, MDDI_ROUND_TRIP_SIZE, MDDI_ROUND_TRIP_HEAD);
-    for (unsigned i = 0; i < MDDI_MAX_PAIRS; i++) {
-        bool seen = reply->driven && i < link->pairs[MDDI_REVERSE] &&
-                    delay_ps < period_ps;
-
-        half_clocks[i] = seen ? mddi_ps_to_clocks(link->rate, 2 * delay_ps)
-                              : MDDI_NO_ANSWER;
-    }
-    if (!reply->driven) {
-        return false;
-    }
-
-    /* The client answers at divisor 1, and lets go at once (XVI.S). */
-    answer_ps = mddi_clocks_to_ps(link->rate, 2 * 8 * reply->size);
-    take_line_back(link, period_ps - answer_ps +
-                         mddi_link_bytes_ps(link, MDDI_ROUND_TRIP_GUARD));
-    mddi_noise_set(noise, env->settings.ber);
-    if (mddi_noise_apply(noise, NULL, 8 * reply->size) ||
-        delay_ps + answer_ps > period_ps) {
-        return false;
-    }
-    env->count.round_trip = mddi_div_up(half_clocks[0], 2);
-    link->judge.cable_unknown = false;
-    return true;
 }

@@ -56,6 +56,20 @@ size_t mddi_packet_seal(uint8_t *packet, uint8_t type, size_t size)
     return size;
 }
 
+void mddi_packet_mark(uint8_t *packet, uint16_t code)
+{
+    const MddiLayout *layout = &layouts[mddi_packet_type(packet)];
+    size_t size = mddi_packet_size(packet);
+    size_t data = size - 2 >= layout->min_length ? layout->parameters : 0;
+
+    if (data) {
+        mddi_crc_mark(packet, data, code);
+    }
+    if (!data || !layout->open_ended) {
+        mddi_crc_mark(packet + data, size - data, code);
+    }
+}
+
 size_t mddi_build_header(uint8_t *packet, const MddiHeader *header)
 {
     mddi_put32(packet + 2, MDDI_UNIQUE_WORD);
@@ -145,12 +159,45 @@ size_t mddi_build_round_trip(uint8_t *packet)
     return mddi_packet_seal(packet, MDDI_ROUND_TRIP, MDDI_ROUND_TRIP_SIZE);
 }
 
+void mddi_fill_calibration(uint8_t *packet, unsigned pairs, bool level)
+{
+    uint8_t even = pairs == 1 ? 0xaa : pairs == 2 ? 0xcc :
+                   pairs == 4 ? 0xf0 : 0x00;
+    uint8_t odd = pairs == 8 ? 0xff : even;
+
+    for (size_t i = 0; i < MDDI_CALIBRATION_SIZE - MDDI_CALIBRATION_HEAD; i++) {
+        packet[MDDI_CALIBRATION_HEAD + i] = (i & 1 ? odd : even) ^ -level;
+    }
+}
+
+size_t mddi_build_acknowledge(uint8_t *packet, const MddiHandoff *handoff)
+{
+    packet[3] = handoff->reverse << 7 | __builtin_ffs(handoff->pairs);
+    return mddi_packet_seal(packet, MDDI_HANDOFF_ACK, MDDI_HANDOFF_SIZE);
+}
+
+bool mddi_parse_handoff(const uint8_t *packet, MddiHandoff *handoff)
+{
+    unsigned type = packet[3] & 0x7f;
+
+    handoff->reverse = packet[3] >> 7;
+    handoff->pairs = type >= 1 && type <= 4 ? 1 << (type - 1) : 0;
+    return handoff->pairs;
+}
+
+bool mddi_capability_has(const MddiCapability *cap, const MddiHandoff *type)
+{
+    return type->pairs == 1 ||
+           (cap->types >> 3 * type->reverse & type->pairs >> 1);
+}
+
 size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap)
 {
     memset(packet, 0, MDDI_CAPABILITY_SIZE);
     mddi_put16(packet + 3, cap->version);
     mddi_put16(packet + 5, cap->min_version);
     mddi_put16(packet + 7, cap->rate_mbps);
+    packet[9] = cap->types;
     mddi_put16(packet + 10, cap->width);
     mddi_put16(packet + 12, cap->height);
     packet[18] = cap->green_bits << 4 | cap->blue_bits;
@@ -170,6 +217,7 @@ bool mddi_parse_capability(const uint8_t *packet, MddiCapability *cap)
         .version = mddi_get16(packet + 3),
         .min_version = mddi_get16(packet + 5),
         .rate_mbps = mddi_get16(packet + 7),
+        .types = packet[9],
         .width = mddi_get16(packet + 10),
         .height = mddi_get16(packet + 12),
         .blue_bits = packet[18] & 0xf,

@@ -49,6 +49,15 @@ enum {
 #define MDDI_ROUND_TRIP_GUARD 8
 #define MDDI_ROUND_TRIP_PERIOD 512
 #define MDDI_ROUND_TRIP_SIZE 535
+#define MDDI_HANDOFF_SIZE 6
+#define MDDI_CALIBRATION_HEAD 5 /* bytes before the sequence */
+#define MDDI_CALIBRATION_SIZE 517
+
+/* The most that a window holds: one pair forward, eight back, divisor 1. */
+#define MDDI_MAX_WINDOW (4 * UINT16_MAX)
+
+#define MDDI_CODE_HOST_DATA 0xe1d1
+#define MDDI_CODE_OVERLOAD 0xe7b2
 
 #define MDDI_UNIQUE_WORD 0x005a3bff
 #define MDDI_FLAG_CAPABILITY 0x01
@@ -92,10 +101,16 @@ typedef struct MddiEncapsulation {
     uint32_t window; /* forward bytes */
 } MddiEncapsulation;
 
+typedef struct MddiHandoff {
+    bool reverse;
+    unsigned pairs; /* 0 in a refusal */
+} MddiHandoff;
+
 /* The fields that are not 0 in a client that is only a display. */
 typedef struct MddiCapability {
     uint16_t version, min_version;
     uint16_t rate_mbps;
+    uint8_t types; /* bits 0-2: II to IV forward; bits 3-5: reverse */
     uint16_t width, height;
     uint8_t red_bits, green_bits, blue_bits;
     uint32_t features;
@@ -118,6 +133,9 @@ const MddiLayout *mddi_layout(uint8_t type);
 /* Adds the length, the type and the CRCs to fields that are in place. */
 size_t mddi_packet_seal(uint8_t *packet, uint8_t type, size_t size);
 
+/* Puts an error code, unless it is 0, in place of a sealed packet's CRCs. */
+void mddi_packet_mark(uint8_t *packet, uint16_t code);
+
 /* The builders return the packet's size. The parsers check no CRC. */
 size_t mddi_build_header(uint8_t *packet, const MddiHeader *header);
 bool mddi_parse_header(const uint8_t *packet, MddiHeader *header);
@@ -132,6 +150,15 @@ size_t mddi_build_encapsulation(uint8_t *packet,
 bool mddi_parse_encapsulation(const uint8_t *packet, MddiEncapsulation *encap);
 
 size_t mddi_build_round_trip(uint8_t *packet);
+
+/* Every pair has @level in the first clock of the sequence, and toggles. */
+void mddi_fill_calibration(uint8_t *packet, unsigned pairs, bool level);
+
+size_t mddi_build_acknowledge(uint8_t *packet, const MddiHandoff *handoff);
+
+/* For all three packets of a handoff. Fails if the field names no type. */
+bool mddi_parse_handoff(const uint8_t *packet, MddiHandoff *handoff);
+bool mddi_capability_has(const MddiCapability *cap, const MddiHandoff *type);
 
 size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap);
 bool mddi_parse_capability(const uint8_t *packet, MddiCapability *cap);

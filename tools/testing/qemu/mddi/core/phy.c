@@ -24,6 +24,7 @@ void mddi_phy_reset(MddiPhy *phy)
     phy->pll = 0;
     phy->postdiv = 0;
     phy->port.drivers_on = false;
+    phy->port.pairs_on = 0;
     unlock(phy);
 }
 
@@ -54,7 +55,8 @@ static void write_ctrl(MddiPhy *phy, uint32_t value)
 
     phy->ctrl = mddi_named_bits(phy->env, "the PHY's CTRL", value, 0xff01);
     phy->port.drivers_on = value & MDDI_PHY_POWER && value & MDDI_PHY_DATA0;
-    if (phy->port.in_use && !phy->port.drivers_on) {
+    phy->port.pairs_on = value & MDDI_PHY_POWER ? value >> 8 : 0;
+    if (phy->port.pairs_in_use & ~phy->port.pairs_on) {
         mddi_violate(phy->env, MDDI_V_PHY_OFF,
                      "the PHY's CTRL became 0x%x out of hibernation", value);
     }

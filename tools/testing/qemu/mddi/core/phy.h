@@ -13,9 +13,10 @@ typedef struct MddiPhyPort {
     /* From the PHY. */
     bool locked;
     bool drivers_on;
+    uint8_t pairs_on; /* a mask */
     MddiRate rate; /* while @locked */
     /* From the controller. */
-    bool in_use;
+    uint8_t pairs_in_use; /* a mask; 0 in hibernation */
     bool changing_state;
     uint64_t busy_until_ps;
 } MddiPhyPort;

@@ -15,6 +15,8 @@ typedef enum MddiReceived {
     MDDI_RX_PACKET,
     /* A whole packet with good parameters and a bad data CRC. */
     MDDI_RX_BAD_DATA,
+    /* A packet that has the host's error code for its first CRC. */
+    MDDI_RX_CODED,
     MDDI_RX_ERROR,
     MDDI_RX_SYNC_LOST,
 } MddiReceived;
@@ -24,21 +26,49 @@ typedef enum MddiRxStep {
     MDDI_STEP_PARAMETERS,
     MDDI_STEP_BODY,
     MDDI_STEP_SKIP,
+    /* The rest of a packet that has no closing CRC. */
+    MDDI_STEP_OPEN,
+    /* The header that is due at the end of a sub-frame. */
+    MDDI_STEP_HEADER,
 } MddiRxStep;
 
+#define MDDI_CANDIDATES 8
+
 typedef struct MddiReceiver {
+    unsigned machine; /* 1 or 2 */
     bool sync;
     unsigned errors_in_a_row;
+    unsigned codes_in_a_row; /* up to 2 */
     MddiRxStep step;
     size_t have, goal;
+    /* The present sub-frame and its bytes to come; 0 long unless periodic. */
+    uint32_t length, left;
+
+    /* Without sync: the bytes so far, and counts at which things are due. */
+    uint64_t at;
+    uint64_t deadline; /* for a header; 0 for none */
+    uint64_t candidates[MDDI_CANDIDATES]; /* the ends of second headers */
+    unsigned next_candidate;
+
     /* The last bytes, while it looks for a header. */
     uint8_t history[32];
     unsigned history_at;
     uint8_t packet[MDDI_MAX_SIZE];
 } MddiReceiver;
 
-/* Forgets the packet boundaries, and hunts for a header. */
-void mddi_receiver_reset(MddiReceiver *rx);
+/* After a wake-up. If no header comes soon, that is a loss of sync. */
+void mddi_receiver_start(MddiReceiver *rx);
+
+/* Whether it would take a header wherever one starts. */
+static inline bool mddi_receiver_hunts(const MddiReceiver *rx)
+{
+    return !rx->sync || (!rx->length && rx->errors_in_a_row);
+}
+
+static inline bool mddi_receiver_believes(const MddiReceiver *rx)
+{
+    return rx->codes_in_a_row == 2;
+}
 
 /*
  * Takes bytes up to the next thing worth telling, and returns how many.
@@ -47,7 +77,11 @@ void mddi_receiver_reset(MddiReceiver *rx);
 size_t mddi_receiver_feed(MddiReceiver *rx, const uint8_t *data, size_t size,
                           MddiReceived *what);
 
-/* Takes any number of good fillers at once, if they would change nothing. */
-bool mddi_receiver_skip_fillers(MddiReceiver *rx);
+/*
+ * Takes as many of @count fillers at once as would hold no surprise, and
+ * returns their number. @code is the error code in them, or 0.
+ */
+uint64_t mddi_receiver_skip_fillers(MddiReceiver *rx, size_t size,
+                                    uint16_t code, uint64_t count);
 
 #endif

@@ -64,6 +64,9 @@ static void count_video(MddiCounters *count, const MddiPassage *passage,
     if (!count->first_pixel_ns) {
         count->first_pixel_ns = passage->start_ps / MDDI_NS;
     }
+    if (!count->power_on_pixel_ns) {
+        count->power_on_pixel_ns = passage->start_ps / MDDI_NS;
+    }
 }
 
 void mddi_record(MddiRecorder *recorder, const MddiPassage *passage,

@@ -24,6 +24,12 @@ enum {
     MDDI_REG_WAKE_LOW = 0x038,
     MDDI_REG_SLEEP = 0x03c,
     MDDI_REG_VERSION = 0x040,
+    MDDI_REG_TYPE = 0x044,
+    MDDI_REG_FILLER = 0x048,
+    MDDI_REG_ERROR_CODE = 0x04c,
+    MDDI_REG_SUBFRAME = 0x050,
+    MDDI_REG_FRACTION = 0x054,
+    MDDI_REG_LEAD_IN = 0x058,
     MDDI_REG_RING0 = 0x100,
     MDDI_REG_RING1 = 0x120,
     MDDI_REG_REV_BASE_LO = 0x140,
@@ -43,6 +49,8 @@ enum {
 };
 
 #define MDDI_CTRL_ANSWER 0x1
+#define MDDI_CTRL_TIMED 0x2
+#define MDDI_TYPE_BITS 0x33
 #define MDDI_STATUS_REQUEST 0x100
 
 enum {
@@ -65,8 +73,11 @@ enum {
 #define MDDI_DESC_SIZE (4 * MDDI_DESC_WORDS)
 #define MDDI_DESC_OPERATION 0xf
 #define MDDI_DESC_IRQ 0x100
+#define MDDI_DESC_LAST 0x200
+#define MDDI_DESC_CLOSE 0x400
 #define MDDI_DESC_DONE 0x80000000
 #define MDDI_DESC_DATA 0x100
+#define MDDI_DESC_HANDOFF 0x200
 
 enum {
     MDDI_OP_PACKET = 1,
@@ -74,6 +85,7 @@ enum {
     MDDI_OP_REVERSE = 3,
     MDDI_OP_MEASURE = 4,
     MDDI_OP_MEDIA_FRAME = 5,
+    MDDI_OP_CALIBRATE = 6,
 };
 
 typedef enum MddiResult {

@@ -27,6 +27,14 @@ typedef struct MddiSettings {
     uint32_t seed;
     uint32_t max_reverse_mbps;
     uint32_t capture_fillers;
+    uint32_t pairs[2], refuse[2]; /* by direction */
+    uint32_t handoff_ack;
+    uint32_t dead_pairs;
+    uint32_t jitter_ps;
+    uint32_t ber_above_mbps;
+    uint32_t sync_machine;
+    uint32_t overload_mbps;
+    uint32_t timed_wake;
 } MddiSettings;
 
 typedef enum MddiSettingKind {
