@@ -3,7 +3,7 @@
  * MDDI reference controller, with a cable and a client display
  *
  * The model is in core/. This file gives it a clock, memory, interrupts, a
- * console and a capture file. Documentation/mddi/controller.rst has the
+ * console and its files. Documentation/mddi/controller.rst has the
  * registers, and model.rst beside it says how ambiguities were settled.
  *
  * QEMU interface:
@@ -12,6 +12,7 @@
  *  + sysbus IRQ 1: the PL061
  *  + a string property for each entry of mddi_settings[]
  *  + property "capture": a pcap file to write
+ *  + property "waveform": a VCD file to write
  *  + read-only properties "violations" and "violation-names"
  */
 
@@ -61,6 +62,12 @@ typedef struct MddiHostBlock {
     MddiBlock id;
 } MddiHostBlock;
 
+/* A file that the model writes, if the user has named one. */
+typedef struct MddiHostFile {
+    char *path;
+    FILE *stream;
+} MddiHostFile;
+
 struct MddiHostState {
     SysBusDevice parent_obj;
 
@@ -73,8 +80,7 @@ struct MddiHostState {
     QemuConsole *console;
     bool redraw;
 
-    char *capture_path;
-    FILE *capture;
+    MddiHostFile capture, waveform;
     Notifier exit_notifier;
 
     /* The board has its own copy from realize on. */
@@ -117,21 +123,51 @@ static void host_set_detect(void *opaque, bool level)
     qemu_set_irq(qdev_get_gpio_in(s->gpio, GPIO_DETECT), level);
 }
 
-static void capture_failed(MddiHostState *s)
+static bool file_open(MddiHostFile *file, Error **errp)
 {
-    error_report("mddi-host: cannot write the capture '%s': %s",
-                 s->capture_path, strerror(errno));
-    fclose(s->capture);
-    s->capture = NULL;
+    if (file->path) {
+        file->stream = fopen(file->path, "wb");
+        if (!file->stream) {
+            error_setg_file_open(errp, errno, file->path);
+            return false;
+        }
+    }
+    return true;
+}
+
+static void file_failed(MddiHostFile *file)
+{
+    error_report("mddi-host: cannot write '%s': %s", file->path,
+                 strerror(errno));
+    g_clear_pointer(&file->stream, fclose);
+}
+
+static void file_write(MddiHostFile *file, const void *data, size_t size)
+{
+    if (file->stream && fwrite(data, size, 1, file->stream) != 1) {
+        file_failed(file);
+    }
+}
+
+static void file_flush(MddiHostFile *file)
+{
+    if (file->stream && fflush(file->stream)) {
+        file_failed(file);
+    }
 }
 
 static void host_capture(void *opaque, const void *data, size_t size)
 {
     MddiHostState *s = opaque;
 
-    if (s->capture && fwrite(data, size, 1, s->capture) != 1) {
-        capture_failed(s);
-    }
+    file_write(&s->capture, data, size);
+}
+
+static void host_waveform(void *opaque, const void *data, size_t size)
+{
+    MddiHostState *s = opaque;
+
+    file_write(&s->waveform, data, size);
 }
 
 static void host_violation(void *opaque, const char *name, const char *detail)
@@ -162,6 +198,7 @@ static const MddiOps host_ops = {
     .violation = host_violation,
     .trace_packet = host_trace_packet,
     .trace_state = host_trace_state,
+    .waveform = host_waveform,
 };
 
 static void host_schedule(MddiHostState *s)
@@ -296,24 +333,24 @@ static const GraphicHwOps host_gfx_ops = {
     .gfx_update = host_gfx_update,
 };
 
-static void host_flush_capture(MddiHostState *s)
+static void host_flush(MddiHostState *s)
 {
-    if (s->capture && fflush(s->capture)) {
-        capture_failed(s);
-    }
+    mddi_board_flush(s->board);
+    file_flush(&s->capture);
+    file_flush(&s->waveform);
 }
 
 static void host_vm_state_changed(void *opaque, bool running, RunState state)
 {
     if (!running) {
         host_run(opaque);
-        host_flush_capture(opaque);
+        host_flush(opaque);
     }
 }
 
 static void host_exit(Notifier *notifier, void *data)
 {
-    host_flush_capture(container_of(notifier, MddiHostState, exit_notifier));
+    host_flush(container_of(notifier, MddiHostState, exit_notifier));
 }
 
 static const MddiSettings *host_settings(MddiHostState *s)
@@ -447,6 +484,24 @@ static void host_create_gpio(MddiHostState *s)
     }
 }
 
+static bool host_start_files(MddiHostState *s, Error **errp)
+{
+    MddiLink *link = &s->board->link;
+
+    if (!file_open(&s->capture, errp) || !file_open(&s->waveform, errp)) {
+        return false;
+    }
+    if (s->capture.stream) {
+        mddi_recorder_start_capture(&link->recorder);
+    }
+    if (s->waveform.stream && !mddi_waveform_start(&link->waveform)) {
+        error_setg(errp, "no memory for a waveform");
+        return false;
+    }
+    host_flush(s);
+    return true;
+}
+
 static void host_realize(DeviceState *dev, Error **errp)
 {
     MddiHostState *s = MDDI_HOST(dev);
@@ -457,15 +512,11 @@ static void host_realize(DeviceState *dev, Error **errp)
                    s->initial.height);
         return;
     }
-    if (s->capture_path) {
-        s->capture = fopen(s->capture_path, "wb");
-        if (!s->capture) {
-            error_setg_file_open(errp, errno, s->capture_path);
-            g_clear_pointer(&s->board, mddi_board_free);
-            return;
-        }
-        mddi_recorder_start_capture(&s->board->link.recorder);
-        host_flush_capture(s);
+    if (!host_start_files(s, errp)) {
+        g_clear_pointer(&s->capture.stream, fclose);
+        g_clear_pointer(&s->waveform.stream, fclose);
+        g_clear_pointer(&s->board, mddi_board_free);
+        return;
     }
 
     host_create_blocks(s);
@@ -484,7 +535,8 @@ static const VMStateDescription host_vmstate = {
 };
 
 static const Property host_properties[] = {
-    DEFINE_PROP_STRING("capture", MddiHostState, capture_path),
+    DEFINE_PROP_STRING("capture", MddiHostState, capture.path),
+    DEFINE_PROP_STRING("waveform", MddiHostState, waveform.path),
 };
 
 static void host_class_init(ObjectClass *oc, void *data)
@@ -503,6 +555,8 @@ static void host_class_init(ObjectClass *oc, void *data)
     device_class_set_props(dc, host_properties);
     object_class_property_set_description(oc, "capture",
                                           "pcap file for the link's packets");
+    object_class_property_set_description(oc, "waveform",
+                                          "VCD file for the link's lines");
     for (const MddiSetting *s = mddi_settings; s->name; s++) {
         g_autofree char *description =
             g_strconcat("setting: ", mddi_setting_describe(s).s, NULL);

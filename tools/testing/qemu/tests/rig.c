@@ -49,6 +49,14 @@ static void capture(void *opaque, const void *data, size_t size)
     rig.captured += size;
 }
 
+static void waveform(void *opaque, const void *data, size_t size)
+{
+    CHECK(rig.vcd_size + size < sizeof(rig.vcd));
+    memcpy(rig.vcd + rig.vcd_size, data, size);
+    rig.vcd_size += size;
+    rig.vcd[rig.vcd_size] = '\0';
+}
+
 static void violation(void *opaque, const char *name, const char *detail)
 {
     CHECK(name && *detail && !strchr(detail, '\n'));
@@ -74,7 +82,7 @@ void start(const char *settings)
 {
     static const MddiOps ops = {
         dma_read, dma_write, set_irq, set_detect, capture, violation,
-        trace_packet, trace_state,
+        trace_packet, trace_state, waveform,
     };
     MddiSettings defaults;
 
@@ -84,7 +92,10 @@ void start(const char *settings)
     rig.irq = false;
     rig.detect = true;
     rig.captured = 0;
+    rig.vcd_size = 0;
+    rig.pairs[0] = rig.pairs[1] = 1;
     rig.timing = (Timing) { 1, 1, 1 };
+    fixture("set fidelity=%s", rig.wire ? "wire" : "packet");
     if (*settings) {
         fixture("set %s", settings);
     }
@@ -210,7 +221,7 @@ void set_rate(unsigned kbps)
     }
     put_reg(PLL, kbps * postdiv / 1000 << 16 | 20);
     put_reg(POSTDIV, postdiv);
-    put_reg(PHY_CTRL, 0x101);
+    put_reg(PHY_CTRL, 0xff01);
     put_reg(UPDATE, 1);
     while (!get_reg(PHY_STATUS)) {
         step(&steps);
@@ -313,7 +324,7 @@ Descriptor encapsulation(unsigned flags, unsigned bytes)
 
     return (Descriptor) { {
         REVERSE, 0, t->t2 << 24 | t->t1 << 16 | t->divisor << 8 | flags,
-        bytes * 2 * t->divisor,
+        mddi_div_up(bytes * 2 * t->divisor * rig.pairs[0], rig.pairs[1]),
     } };
 }
 
@@ -330,15 +341,15 @@ bool measure(void)
     rig.timing = (Timing) {
         .divisor = mddi_max(mddi_div_up(rtd + 1, 2),
                             mddi_div_up(rig.kbps, 2 * 50000)),
-        .t1 = mddi_div_up(off, 8),
-        .t2 = mddi_div_up(off + rtd + 1, 8),
+        .t1 = mddi_div_up(off * rig.pairs[0], 8),
+        .t2 = mddi_div_up((off + rtd + 1) * rig.pairs[0], 8),
     };
     return true;
 }
 
-bool poll_client(unsigned flags, unsigned bytes)
+bool read_window(Descriptor descriptor, unsigned bytes)
 {
-    const uint8_t *slot = queue(URGENT, encapsulation(flags, bytes));
+    const uint8_t *slot = queue(URGENT, descriptor);
     uint32_t first;
 
     EQUAL(await_result(slot), OK);
@@ -352,4 +363,90 @@ bool poll_client(unsigned flags, unsigned bytes)
     return bytes >= 9 && rig.window[2] == 70 &&
            mddi_packet_size(rig.window) <= bytes &&
            mddi_crc_good(rig.window, mddi_packet_size(rig.window));
+}
+
+bool poll_client(unsigned flags, unsigned bytes)
+{
+    return read_window(encapsulation(flags, bytes), bytes);
+}
+
+void media_frame(void)
+{
+    EQUAL(execute((Descriptor) { { MEDIA_FRAME } }), OK);
+}
+
+Descriptor handoff(unsigned type, bool reverse, unsigned pairs)
+{
+    Descriptor d = plain_packet(type, 4);
+
+    d.word[8] |= (uint32_t)(reverse << 7 | __builtin_ffs(pairs)) << 24;
+    return d;
+}
+
+int ask_for_type(bool reverse, unsigned pairs)
+{
+    const uint8_t *ack = rig.window + 10;
+
+    EQUAL(execute(handoff(75, reverse, pairs)), OK);
+    return poll_client(0, 16) && ack[2] == 76 && mddi_crc_good(ack, 6) ? ack[3]
+                                                                       : -1;
+}
+
+void perform_handoff(bool reverse, unsigned pairs)
+{
+    Descriptor d = handoff(77, reverse, pairs);
+
+    rig.pairs[reverse] = pairs;
+    d.word[4] |= HANDOFF;
+    d.word[5] = __builtin_ctz(rig.pairs[1]) << 4 | __builtin_ctz(rig.pairs[0]);
+    EQUAL(execute(d), OK);
+}
+
+void bring_up_wide(const char *settings, unsigned forward, unsigned reverse)
+{
+    const unsigned pairs[] = { forward, reverse };
+
+    power_up("forward-pairs=8 reverse-pairs=8 max-rate-mbps=450");
+    if (*settings) {
+        fixture("set %s", settings);
+    }
+    wake();
+    CHECK(measure() && poll_client(1, 51));
+    set_rate(50000);
+    for (unsigned i = 0; i < 2; i++) {
+        CHECK(measure());
+        EQUAL(ask_for_type(i, pairs[i]), i << 7 | __builtin_ffs(pairs[i]));
+        perform_handoff(i, pairs[i]);
+    }
+    CHECK(measure() && poll_client(0, 10));
+    TEXT(violations(), "");
+}
+
+void calibrate(void)
+{
+    EQUAL(execute((Descriptor) { { CALIBRATE } }), OK);
+}
+
+void fill_image(unsigned pixels)
+{
+    static uint64_t seed;
+
+    for (size_t i = 0; i < pixels; i++) {
+        mddi_put32(rig.ram + IMAGE_AT + 4 * i, mddi_random(&seed) & 0xffffff);
+    }
+}
+
+bool image_shows(unsigned width, unsigned height)
+{
+    return !memcmp(fixture("frame 0 0 %u %u", width, height),
+                   rig.ram + IMAGE_AT, 4 * width * height);
+}
+
+bool picture_arrives(void)
+{
+    uint64_t errors = value("crc-errors");
+
+    fill_image(32 * 16);
+    EQUAL(execute(rectangle(0, 0, 32, 16)), OK);
+    return image_shows(32, 16) && value("crc-errors") == errors;
 }

@@ -16,7 +16,9 @@ enum {
     ID = 0x000, REVISION = 0x004, CONFIG = 0x008, CTRL = 0x010,
     COMMAND = 0x014, STATUS = 0x018, IRQ_STATUS = 0x020, IRQ_ENABLE = 0x024,
     WAKE_SETTLE = 0x030, WAKE_HIGH = 0x034, WAKE_LOW = 0x038, SLEEP = 0x03c,
-    VERSION = 0x040, BULK = 0x100, URGENT = 0x120,
+    VERSION = 0x040, TYPE = 0x044, FILLER = 0x048, ERROR_CODE = 0x04c,
+    SUBFRAME = 0x050, FRACTION = 0x054, LEAD_IN = 0x058,
+    BULK = 0x100, URGENT = 0x120,
     BASE_LO = 0, BASE_HI = 4, SIZE = 8, HEAD = 12, TAIL = 16,
     REV_BASE_LO = 0x140, REV_BASE_HI = 0x144, REV_SIZE = 0x148,
     REV_WRITTEN = 0x14c, REV_READ = 0x150,
@@ -25,7 +27,9 @@ enum {
 };
 enum { WAKE = 1, SHUTDOWN, ABORT };
 enum { HIBERNATING, WAKING, ACTIVE, SHUTTING_DOWN };
-enum { PACKET = 1, PIXELS, REVERSE, MEASURE, MEDIA_FRAME, WITH_IRQ = 0x100 };
+enum { PACKET = 1, PIXELS, REVERSE, MEASURE, MEDIA_FRAME, CALIBRATE };
+enum { WITH_IRQ = 0x100, LAST = 0x200, CLOSE = 0x400, HANDOFF = 0x200 };
+enum { ANSWER = 1, TIMED = 2 };
 enum { OK, INVALID, DMA_ERROR, ABORTED, NO_REPLY, OVERFLOW };
 enum { SOLID, XRGB8888, RGB565 };
 enum {
@@ -55,7 +59,11 @@ typedef struct Rig {
     bool irq, detect;
     uint8_t capture[1 << 20];
     size_t captured;
+    char vcd[17 << 20];
+    size_t vcd_size;
+    bool wire; /* the fidelity that start() chooses */
     unsigned kbps;
+    unsigned pairs[2]; /* forward, reverse */
     Timing timing;
     /* The last reply of the fixture, and the last reverse window. */
     char reply[2 << 20];
@@ -64,6 +72,22 @@ typedef struct Rig {
 } Rig;
 
 extern Rig rig;
+
+/* A test that must give the same results in both fidelities. */
+#define TEST_BOTH(name)             \
+    static void both_##name(void);  \
+    TEST(name)                      \
+    {                               \
+        both_##name();              \
+    }                               \
+    TEST(name##_on_the_wire)        \
+    {                               \
+        rig.wire = true;            \
+        both_##name();              \
+    }                               \
+    static void both_##name(void)
+
+#define BLAMED(names) TEXT(violations(), names)
 
 /* The machine */
 void start(const char *settings);
@@ -109,5 +133,25 @@ bool measure(void);
 
 /* Reads a window of @bytes. Returns whether a good status came first. */
 bool poll_client(unsigned flags, unsigned bytes);
+bool read_window(Descriptor descriptor, unsigned bytes);
+void media_frame(void);
+
+/* A packet of @type 75 or 77. */
+Descriptor handoff(unsigned type, bool reverse, unsigned pairs);
+
+/* Returns the field of the acknowledge, or -1 if none came. */
+int ask_for_type(bool reverse, unsigned pairs);
+void perform_handoff(bool reverse, unsigned pairs);
+
+/* Starts afresh: awake at 50 Mbit/s on these pairs, and not calibrated. */
+void bring_up_wide(const char *settings, unsigned forward, unsigned reverse);
+void calibrate(void);
+
+/* New random pixels for rectangle(), and whether the top left shows them. */
+void fill_image(unsigned pixels);
+bool image_shows(unsigned width, unsigned height);
+
+/* Sends a small picture. Returns whether it arrived without an error. */
+bool picture_arrives(void);
 
 #endif

@@ -17,7 +17,7 @@
 static struct {
     const char *name;
     void (*run)(void);
-} tests[256];
+} tests[512];
 static unsigned test_count;
 
 /* With words on the command line, only tests whose names hold one run. */

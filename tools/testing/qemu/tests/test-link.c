@@ -17,12 +17,7 @@ static unsigned client_errors(void)
     return rig.window[6];
 }
 
-static void media_frame(void)
-{
-    EQUAL(execute((Descriptor) { { MEDIA_FRAME } }), OK);
-}
-
-TEST(the_round_trip_is_the_patents)
+TEST_BOTH(the_round_trip_is_the_patents)
 {
     const uint8_t *slot;
 
@@ -40,7 +35,7 @@ TEST(the_round_trip_is_the_patents)
     CHECK(strstr(fixture("log 1"), " R 70 8 25000 "));
 }
 
-TEST(cables_up_to_200_ns_work_with_the_formulas)
+TEST_BOTH(cables_up_to_200_ns_work_with_the_formulas)
 {
     bring_up("skew-ps=1200 max-rate-mbps=450");
     for (unsigned i = 0; i <= 2 * 200 + 1; i++) {
@@ -53,7 +48,7 @@ TEST(cables_up_to_200_ns_work_with_the_formulas)
     TEXT(violations(), "");
 }
 
-TEST(an_answer_after_the_period_is_no_reply)
+TEST_BOTH(an_answer_after_the_period_is_no_reply)
 {
     bring_up("");
     fixture("set cable-ns=5054");
@@ -63,7 +58,7 @@ TEST(an_answer_after_the_period_is_no_reply)
     TEXT(violations(), "");
 }
 
-TEST(power_loss_leaves_noise)
+TEST_BOTH(power_loss_leaves_noise)
 {
     const uint8_t *frame;
 
@@ -80,7 +75,7 @@ TEST(power_loss_leaves_noise)
     CHECK(!poll_client(0, 10));
 }
 
-TEST(a_mute_client_draws_but_never_answers)
+TEST_BOTH(a_mute_client_draws_but_never_answers)
 {
     bring_up("");
     fixture("set mute=on");
@@ -90,7 +85,7 @@ TEST(a_mute_client_draws_but_never_answers)
     TEXT(violations(), "");
 }
 
-TEST(bad_data_is_drawn_and_bad_parameters_are_not)
+TEST_BOTH(bad_data_is_drawn_and_bad_parameters_are_not)
 {
     bring_up("");
     fixture("damage forward 1 22");
@@ -104,7 +99,7 @@ TEST(bad_data_is_drawn_and_bad_parameters_are_not)
     TEXT(violations(), "");
 }
 
-TEST(the_error_count_saturates_and_a_header_clears_it)
+TEST_BOTH(the_error_count_saturates_and_a_header_clears_it)
 {
     bring_up("");
     fixture("damage forward 1 22 300");
@@ -135,7 +130,7 @@ TEST(a_damaged_length_derails_the_client_until_a_header)
     TEXT(violations(), "");
 }
 
-TEST(a_header_ends_a_false_packet_after_an_error)
+TEST_BOTH(a_header_ends_a_false_packet_after_an_error)
 {
     bring_up("");
     fixture("damage forward 1 1");
@@ -145,7 +140,7 @@ TEST(a_header_ends_a_false_packet_after_an_error)
     TEXT(fixture("get crc-errors sync-losses"), "1\n0\n");
 }
 
-TEST(the_third_bad_crc_in_a_row_ends_sync)
+TEST_BOTH(the_third_bad_crc_in_a_row_ends_sync)
 {
     bring_up("");
     fixture("damage forward 0 3 2");
@@ -156,7 +151,7 @@ TEST(the_third_bad_crc_in_a_row_ends_sync)
     CHECK(!poll_client(0, 10));
 }
 
-TEST(a_unique_word_in_pixels_gives_no_sync)
+TEST_BOTH(a_unique_word_in_pixels_gives_no_sync)
 {
     bring_up("");
     fixture("damage forward 0 3 3");
@@ -168,7 +163,7 @@ TEST(a_unique_word_in_pixels_gives_no_sync)
     TEXT(fixture("get client-sync sync-losses"), "0\n1\n");
 }
 
-TEST(a_wake_up_rescues_a_client_that_missed_the_shutdown)
+TEST_BOTH(a_wake_up_rescues_a_client_that_missed_the_shutdown)
 {
     bring_up("");
     fixture("damage forward 69 1");
@@ -205,7 +200,7 @@ TEST(bit_errors_follow_the_seed_and_not_the_callers_timing)
     EQUAL(damage_with("ber=0", 24000000), 0);
 }
 
-TEST(bit_errors_strike_the_reverse_link)
+TEST_BOTH(bit_errors_strike_the_reverse_link)
 {
     unsigned ones = 0;
 
@@ -221,7 +216,7 @@ TEST(bit_errors_strike_the_reverse_link)
     CHECK(ones > 50 && ones < 400);
 }
 
-TEST(the_skew_budget_ends_at_416_mbps)
+TEST_BOTH(the_skew_budget_ends_at_416_mbps)
 {
     bring_up("max-rate-mbps=450");
     set_rate(416000);
@@ -234,7 +229,7 @@ TEST(the_skew_budget_ends_at_416_mbps)
     TEXT(violations(), "");
 }
 
-TEST(the_status_asks_for_what_did_not_fit)
+TEST_BOTH(the_status_asks_for_what_did_not_fit)
 {
     bring_up("");
     CHECK(!poll_client(0, 9));
@@ -256,7 +251,7 @@ TEST(the_status_asks_for_what_did_not_fit)
     EQUAL(rig.window[0], 7);
 }
 
-TEST(a_change_stays_flagged_until_the_capability_goes_out)
+TEST_BOTH(a_change_stays_flagged_until_the_capability_goes_out)
 {
     bring_up("");
     put_reg(CTRL, 1);
@@ -271,7 +266,7 @@ TEST(a_change_stays_flagged_until_the_capability_goes_out)
     EQUAL(mddi_board_next_event(rig.board), MDDI_NEVER);
 }
 
-TEST(the_client_misbehaves_on_demand)
+TEST_BOTH(the_client_misbehaves_on_demand)
 {
     bring_up("");
     fixture("raw 0102ab 2");
@@ -297,7 +292,7 @@ static const char *wakes(void)
     return fixture("get wakes-host wakes-client wakes-both");
 }
 
-TEST(the_client_wakes_the_link)
+TEST_BOTH(the_client_wakes_the_link)
 {
     bring_up("");
     hibernate();
@@ -328,7 +323,7 @@ TEST(the_client_wakes_the_link)
     TEXT(violations(), "");
 }
 
-TEST(both_wake_at_once_and_nothing_is_lost)
+TEST_BOTH(both_wake_at_once_and_nothing_is_lost)
 {
     bring_up("");
     for (int ns = -8; ns < 300; ns++) {

@@ -5,8 +5,6 @@
 
 #include "rig.h"
 
-#define BLAMED(names) TEXT(violations(), names)
-
 static bool rewake_with(uint32_t offset, uint32_t setting)
 {
     bring_up("");
@@ -16,7 +14,7 @@ static bool rewake_with(uint32_t offset, uint32_t setting)
     return poll_client(0, 10);
 }
 
-TEST(violation_wake_high)
+TEST_BOTH(violation_wake_high)
 {
     CHECK(rewake_with(WAKE_HIGH, 150));
     BLAMED("");
@@ -25,7 +23,7 @@ TEST(violation_wake_high)
     BLAMED("wake-high");
 }
 
-TEST(violation_wake_low)
+TEST_BOTH(violation_wake_low)
 {
     CHECK(!rewake_with(WAKE_LOW, 49));
     BLAMED("wake-low");
@@ -33,7 +31,7 @@ TEST(violation_wake_low)
     BLAMED("wake-low");
 }
 
-TEST(violation_wake_settle)
+TEST_BOTH(violation_wake_settle)
 {
     CHECK(!rewake_with(WAKE_SETTLE, 3));
     BLAMED("wake-settle");
@@ -43,7 +41,7 @@ TEST(violation_wake_settle)
     BLAMED("wake-settle");
 }
 
-TEST(violation_sleep)
+TEST_BOTH(violation_sleep)
 {
     rewake_with(SLEEP, 64 << 8 | 15);
     BLAMED("sleep-release");
@@ -57,7 +55,7 @@ TEST(violation_sleep)
     BLAMED("sleep-strobe");
 }
 
-TEST(violation_wake_rate)
+TEST_BOTH(violation_wake_rate)
 {
     power_up("");
     set_rate(1005);
@@ -66,7 +64,7 @@ TEST(violation_wake_rate)
     BLAMED("wake-rate");
 }
 
-TEST(violation_wake_early)
+TEST_BOTH(violation_wake_early)
 {
     power_up("");
     mddi_board_set_supply(rig.board, false);
@@ -77,7 +75,7 @@ TEST(violation_wake_early)
     BLAMED("wake-early");
 }
 
-TEST(violation_request_ignored)
+TEST_BOTH(violation_request_ignored)
 {
     bring_up("");
     hibernate();
@@ -88,7 +86,7 @@ TEST(violation_request_ignored)
     BLAMED("request-ignored");
 }
 
-TEST(violation_divisor)
+TEST_BOTH(violation_divisor)
 {
     /* 11 clocks: exactly what divisor 6 allows. */
     bring_up("");
@@ -101,7 +99,7 @@ TEST(violation_divisor)
     BLAMED("divisor");
 }
 
-TEST(violation_reverse_rate)
+TEST_BOTH(violation_reverse_rate)
 {
     bring_up("cable-ns=0");
     EQUAL(rig.timing.divisor, 4);
@@ -113,7 +111,7 @@ TEST(violation_reverse_rate)
     BLAMED("reverse-rate");
 }
 
-TEST(violation_turnaround_1)
+TEST_BOTH(violation_turnaround_1)
 {
     bring_up("");
     EQUAL(rig.timing.t1, 1);
@@ -122,7 +120,7 @@ TEST(violation_turnaround_1)
     BLAMED("turnaround-1");
 }
 
-TEST(violation_turnaround_2)
+TEST_BOTH(violation_turnaround_2)
 {
     bring_up("cable-ns=100");
     EQUAL(rig.timing.t2, 12);

@@ -35,6 +35,7 @@ void mddi_board_free(MddiBoard *board)
 {
     if (board) {
         mddi_frame_free(&board->link.client.frame);
+        mddi_waveform_free(&board->link.waveform);
         free(board);
     }
 }
@@ -85,6 +86,12 @@ void mddi_board_run(MddiBoard *board, uint64_t now_ps)
         mddi_board_update(board);
     }
     board->behind = env->now_ps < now_ps;
+}
+
+void mddi_board_flush(MddiBoard *board)
+{
+    mddi_waveform_flush(&board->link.waveform,
+                        mddi_controller_accounted_ps(&board->controller));
 }
 
 /* Whether the block hears the access at all. */
@@ -214,6 +221,10 @@ bool mddi_board_configure(MddiBoard *board, const MddiSettings *settings,
     if (settings->seed != old.seed) {
         mddi_cable_seed(&link->cable, settings->seed);
     }
+    if (strcmp(settings->waveform_window, old.waveform_window)) {
+        mddi_waveform_choose(&link->waveform);
+    }
+    link->filler_proven = false;
     link->judge.cable_unknown |= settings->cable_ns != old.cable_ns;
     mddi_client_configure(&link->client, &old);
     if (settings->attached != old.attached) {

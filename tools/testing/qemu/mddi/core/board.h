@@ -43,6 +43,9 @@ void mddi_board_reset(MddiBoard *board);
 void mddi_board_run(MddiBoard *board, uint64_t now_ps);
 uint64_t mddi_board_next_event(const MddiBoard *board);
 
+/* Completes the waveform up to the last packet that has ended. */
+void mddi_board_flush(MddiBoard *board);
+
 /* Lets every part follow a change that was made to another. */
 void mddi_board_update(MddiBoard *board);
 

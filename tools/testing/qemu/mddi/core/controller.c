@@ -82,7 +82,8 @@ void mddi_controller_set_reset(MddiController *c, bool asserted)
             uint64_t sent = (c->env->now_ps - c->start_ps) /
                             mddi_link_bytes_ps(c->link, 1);
 
-            mddi_link_send_part(c->link, c->packet, mddi_min(sent, c->size));
+            mddi_link_send_part(c->link, c->start_ps, c->packet,
+                                mddi_min(sent, c->size));
         }
         mddi_link_release(c->link);
         memset(&c->r, 0, sizeof(c->r));

@@ -80,6 +80,8 @@ typedef struct MddiOps {
     void (*trace_packet)(void *opaque, uint64_t time_ns, bool reverse,
                          unsigned type, size_t size, bool damaged);
     void (*trace_state)(void *opaque, uint64_t time_ns, const char *state);
+    /* The next bytes of the VCD file. */
+    void (*waveform)(void *opaque, const void *data, size_t size);
 } MddiOps;
 
 typedef struct MddiCounters {

@@ -207,7 +207,11 @@ size_t mddi_link_send_encapsulation(MddiLink *link, uint64_t start_ps,
     if (link->client.reply.driven) {
         mddi_judge_window(&link->judge, &link->mode, &encap, classic);
         damage_reply(link, &w);
-        sample(link, &w);
+        if (link->by_wire) {
+            mddi_wire_sample(link, &w);
+        } else {
+            sample(link, &w);
+        }
         record_reply(link, &w);
     }
     return w.sampled_size;
@@ -256,7 +260,8 @@ bool mddi_link_send_round_trip(MddiLink *link, uint64_t start_ps,
     w.start = w.release + guard;
     w.end = w.start + 8 * w.sent_size * w.bit_clocks;
     w.retake = w.start + mddi_link_clocks(link, MDDI_ROUND_TRIP_PERIOD) + guard;
-    answered = time_answer(link, &w, half_clocks);
+    answered = link->by_wire ? mddi_wire_time_answer(link, &w, half_clocks)
+                             : time_answer(link, &w, half_clocks);
 
     mddi_noise_set(noise, mddi_cable_ber(&env->settings, link->mode.rate));
     if (mddi_noise_apply(noise, NULL, 8 * reply->size) || !answered) {

@@ -161,7 +161,9 @@ static uint64_t begin_wake(MddiLink *link, const MddiWake *wake)
     link->deadline_ps = MDDI_NEVER;
     link->retry_ps = 0;
     link->client_off_ps = 0;
+    memset(link->wire.client_off_ps, 0, sizeof(link->wire.client_off_ps));
     link->clock_high = false;
+    link->levels = 0;
     env->count.wake_ns = env->now_ps / MDDI_NS;
     env->count.first_pixel_ns = 0;
     fire(link, &link->at_wake);
@@ -226,13 +228,28 @@ static bool times_fit(const MddiLink *link)
 /* Returns whether the client recognises the wake-up. */
 static bool work_out_wake(MddiLink *link)
 {
-    if (link->wake.high_cycles >= MDDI_REQUEST_CYCLES) {
+    uint32_t cycles = link->wake.high_cycles + link->wake.low_cycles;
+
+    if (!link->env->settings.timed_wake && cycles >= MDDI_REQUEST_CYCLES) {
         link->asking = false;
     }
     return mddi_link_live_pairs(link) & 1 &&
            mddi_client_follows(&link->client, link->wake.rate) &&
            (link->env->settings.timed_wake ? times_fit(link)
                                            : counts_fit(link));
+}
+
+static bool wake_by_wire(MddiLink *link)
+{
+    uint64_t start_ps = link->wake.start_ps;
+
+    /* A waveform begins with the request, unless that has waited too long. */
+    if (link->asked_in_wake && link->asked_ps < start_ps) {
+        start_ps -= mddi_min(start_ps - link->asked_ps, ANSWER_LIMIT_PS);
+    }
+    return mddi_waveform_wake(&link->waveform, link->mode.rate, start_ps,
+                              link->env->now_ps, link->asked_in_wake) ||
+           mddi_link_is_wire(link);
 }
 
 void mddi_link_end_wake(MddiLink *link)
@@ -253,7 +270,8 @@ void mddi_link_end_wake(MddiLink *link)
     count_cycles(link, cycles);
 
     link->lines = MDDI_LINES_RUNNING;
-    recognised = work_out_wake(link);
+    recognised = wake_by_wire(link) ? mddi_wire_wake(link)
+                                    : work_out_wake(link);
     if (!link->asking) {
         stop_asking(link);
     }
@@ -271,7 +289,9 @@ void mddi_link_end_wake(MddiLink *link)
 uint64_t mddi_link_begin_sleep(MddiLink *link, uint32_t release_cycles,
                                uint32_t strobe_cycles)
 {
-    link->sleep_cycles = strobe_cycles;
+    link->sleep = (MddiSleep) {
+        link->env->now_ps, release_cycles, strobe_cycles,
+    };
     fire(link, &link->at_shutdown);
     mddi_judge_sleep(&link->judge, release_cycles, strobe_cycles);
     return cycles_ps(link, mddi_max(release_cycles, strobe_cycles));
@@ -279,13 +299,21 @@ uint64_t mddi_link_begin_sleep(MddiLink *link, uint32_t release_cycles,
 
 void mddi_link_end_sleep(MddiLink *link)
 {
+    uint32_t cycles = link->sleep.strobe_cycles;
+
     link->env->count.hibernations++;
-    count_cycles(link, link->sleep_cycles);
-    mddi_client_strobe_stopped(&link->client, link->sleep_cycles);
+    count_cycles(link, cycles);
+    if (mddi_waveform_sleep(&link->waveform, link->mode.rate,
+                            link->sleep.start_ps, link->env->now_ps) ||
+        mddi_link_is_wire(link)) {
+        cycles = mddi_wire_sleep(link);
+    }
+    mddi_client_strobe_stopped(&link->client, cycles);
     mddi_link_release(link);
 }
 
 void mddi_link_release(MddiLink *link)
 {
     link->lines = MDDI_LINES_RELEASED;
+    mddi_waveform_release(&link->waveform, link->env->now_ps);
 }

@@ -11,6 +11,8 @@ void mddi_link_init(MddiLink *link, MddiEnv *env)
     link->env = env;
     link->judge.env = env;
     link->recorder.env = env;
+    link->waveform.env = env;
+    mddi_waveform_choose(&link->waveform);
     link->ask_ps = MDDI_NEVER;
     link->alarm_ps = MDDI_NEVER;
     link->pulse_end_ps = MDDI_NEVER;
@@ -25,6 +27,7 @@ void mddi_link_set_mode(MddiLink *link, const MddiMode *mode)
 {
     link->mode = *mode;
     link->client.rate = mode->rate;
+    link->filler_proven = false;
 }
 
 MddiPassage mddi_link_passage(const MddiLink *link, MddiDirection direction,
@@ -68,7 +71,8 @@ static MddiNoise *forward_noise(MddiLink *link)
     MddiNoise *noise = &link->cable.noise[MDDI_FORWARD];
     MddiRate rate = link->mode.rate;
     bool too_fast = mddi_rate_above(rate, settings->max_rate_mbps) ||
-                    rate.ps < mddi_link_shortest_bit_ps(link) * rate.per;
+                    (!link->by_wire &&
+                     rate.ps < mddi_link_shortest_bit_ps(link) * rate.per);
 
     mddi_noise_set(noise, mddi_cable_signal_ber(settings, rate, too_fast));
     return noise;
@@ -120,47 +124,83 @@ static void deliver(MddiLink *link, const uint8_t *data, size_t size)
     }
 }
 
-static void count_clocks(MddiLink *link, uint64_t clocks)
+/* @count times these bytes have gone by. */
+static void pass_bytes(MddiLink *link, const uint8_t *bytes, size_t size,
+                       uint64_t count)
 {
-    link->env->count.link_bits += clocks * link->mode.pairs[MDDI_FORWARD];
-    link->clock_high ^= clocks & 1;
+    unsigned pairs = link->mode.pairs[MDDI_FORWARD];
+
+    link->env->count.link_bits += 8 * size * count;
+    link->clock_high ^= mddi_link_clocks(link, size) * count & 1;
+    if (size && count) {
+        link->levels = bytes[size - 1] >> (8 - pairs);
+    }
 }
 
-/* The host drives only the first @driven bytes, so only they can be hit. */
-static void carry(MddiLink *link, uint64_t start_ps, const uint8_t *packet,
-                  size_t size, size_t driven)
+/* A waveform needs transitions, whatever the setting. */
+static void choose_fidelity(MddiLink *link, const MddiBurst *burst)
 {
-    MddiPassage passage = mddi_link_passage(link, MDDI_FORWARD,
-                                            link->mode.rate, start_ps);
-    MddiAim *aim = &link->cable.aim[MDDI_FORWARD];
-    MddiNoise *noise = forward_noise(link);
-    const uint8_t *arrives = packet;
+    uint64_t end_ps = burst->start_ps + mddi_link_bytes_ps(link, burst->size);
 
-    if (link->client_off_ps > start_ps || live_bits(link) != 0xff ||
-        aim->count || noise->good_bits < 8 * driven) {
-        arrives = memcpy(link->damaged, packet, size);
-        mddi_aim_apply(aim, mddi_packet_type(packet), link->damaged, size);
-        mddi_noise_apply(noise, link->damaged, 8 * driven);
-        spoil(link, start_ps, size);
-        passage.damaged = memcmp(arrives, packet, size);
-    } else {
-        noise->good_bits -= 8 * driven;
-    }
+    link->by_wire = mddi_waveform_packet(&link->waveform, link->mode.rate,
+                                         burst->start_ps, end_ps,
+                                         mddi_packet_type(burst->bytes)) ||
+                    mddi_link_is_wire(link);
+}
 
+/* Returns false if the timing let the client down. */
+static bool transmit(MddiLink *link, const MddiBurst *burst)
+{
     link->client.reply.driven = false;
     link->client.calibrating = false;
-    if (link->drivers_on) {
-        deliver(link, arrives, size);
+    if (link->by_wire) {
+        return mddi_wire_send(link, burst);
     }
-    count_clocks(link, mddi_link_clocks(link, size));
-    mddi_record(&link->recorder, &passage, packet, size);
+    if (link->drivers_on) {
+        deliver(link, burst->bytes, burst->size);
+    }
+    return true;
+}
+
+/* Bit errors strike only the head, and do so before the strobe is made. */
+static void carry(MddiLink *link, const MddiBurst *sent)
+{
+    MddiPassage passage = mddi_link_passage(link, MDDI_FORWARD,
+                                            link->mode.rate, sent->start_ps);
+    MddiAim *aim = &link->cable.aim[MDDI_FORWARD];
+    MddiBurst burst = *sent;
+    MddiNoise *noise;
+    bool spoilt;
+
+    choose_fidelity(link, sent);
+    noise = forward_noise(link);
+    spoilt = !link->by_wire && (link->client_off_ps > sent->start_ps ||
+                                live_bits(link) != 0xff);
+    if (spoilt || aim->count || noise->good_bits < 8 * sent->head) {
+        burst.bytes = memcpy(link->damaged, sent->bytes, sent->size);
+        mddi_aim_apply(aim, mddi_packet_type(sent->bytes), link->damaged,
+                       sent->size);
+        mddi_noise_apply(noise, link->damaged, 8 * sent->head);
+        if (spoilt) {
+            spoil(link, sent->start_ps, sent->size);
+        }
+        passage.damaged = memcmp(burst.bytes, sent->bytes, sent->size);
+    } else {
+        noise->good_bits -= 8 * sent->head;
+    }
+
+    passage.damaged |= !transmit(link, &burst);
+    link->filler_proven = !passage.damaged &&
+                          mddi_packet_type(sent->bytes) == MDDI_FILLER;
+    pass_bytes(link, burst.bytes, burst.size, 1);
+    mddi_record(&link->recorder, &passage, sent->bytes, sent->size);
 }
 
 void mddi_link_send_head(MddiLink *link, uint64_t start_ps,
                          const uint8_t *packet, size_t size, size_t driven)
 {
     mddi_judge_forward(&link->judge, &link->mode, packet, size);
-    carry(link, start_ps, packet, size, driven);
+    carry(link, &(MddiBurst) { start_ps, packet, size, driven });
 }
 
 void mddi_link_send(MddiLink *link, uint64_t start_ps, const uint8_t *packet,
@@ -169,12 +209,14 @@ void mddi_link_send(MddiLink *link, uint64_t start_ps, const uint8_t *packet,
     mddi_link_send_head(link, start_ps, packet, size, size);
 }
 
-void mddi_link_send_part(MddiLink *link, const uint8_t *packet, size_t size)
+void mddi_link_send_part(MddiLink *link, uint64_t start_ps,
+                         const uint8_t *packet, size_t size)
 {
-    count_clocks(link, mddi_link_clocks(link, size));
-    if (link->drivers_on) {
-        deliver(link, packet, size);
-    }
+    MddiBurst burst = { start_ps, packet, size, size };
+
+    choose_fidelity(link, &burst);
+    transmit(link, &burst);
+    pass_bytes(link, packet, size, 1);
 }
 
 /* All edges of the sequence look alike, so a short bit lets the wrong in. */
@@ -204,10 +246,12 @@ void mddi_link_send_calibration(MddiLink *link, uint64_t start_ps,
                   (mddi_link_clocks(link, MDDI_CALIBRATION_HEAD) & 1);
 
     mddi_fill_calibration(packet, pairs, !strobe);
-    mddi_link_send_head(link, start_ps, packet, MDDI_CALIBRATION_SIZE,
-                        MDDI_CALIBRATION_HEAD);
+    mddi_judge_forward(&link->judge, &link->mode, packet,
+                       MDDI_CALIBRATION_SIZE);
+    carry(link, &(MddiBurst) { start_ps, packet, MDDI_CALIBRATION_SIZE,
+                               MDDI_CALIBRATION_HEAD, MDDI_TAIL_CALIBRATION });
     link->clock_high = false;
-    if (link->client.calibrating) {
+    if (link->client.calibrating && !link->by_wire) {
         calibrate(link);
     }
 }
@@ -227,14 +271,21 @@ static uint64_t skip_fillers(MddiLink *link, uint64_t start_ps,
 {
     const MddiAim *aim = &link->cable.aim[MDDI_FORWARD];
     bool heard = link->drivers_on && mddi_client_in_sync(&link->client);
-    MddiNoise *noise = forward_noise(link);
+    uint64_t idle_ps = mddi_waveform_idle_until(&link->waveform, start_ps);
     size_t size = mddi_packet_size(filler);
+    MddiNoise *noise;
 
-    if (link->client_off_ps > start_ps ||
+    /* Equal fillers have equal edges, so one stands for all. */
+    link->by_wire = mddi_link_is_wire(link);
+    if ((link->by_wire && heard && !link->filler_proven) ||
+        link->client_off_ps > start_ps || idle_ps == start_ps ||
         mddi_recorder_wants_fillers(&link->recorder) ||
         (aim->count && aim->type == MDDI_FILLER && aim->byte < size)) {
         return 0;
     }
+    count = mddi_min(count,
+                     (idle_ps - start_ps) / mddi_link_bytes_ps(link, size));
+    noise = forward_noise(link);
     if (heard) {
         count = mddi_min(count, noise->good_bits / (8 * size));
     }
@@ -243,7 +294,7 @@ static uint64_t skip_fillers(MddiLink *link, uint64_t start_ps,
                                          filler_intact(link, filler), count);
     }
     noise->good_bits -= heard ? count * 8 * size : 0;
-    count_clocks(link, count * mddi_link_clocks(link, size));
+    pass_bytes(link, filler, size, count);
     link->env->count.by_type[MDDI_FORWARD][MDDI_FILLER] += count;
     return count;
 }
@@ -259,7 +310,8 @@ uint64_t mddi_link_send_fillers(MddiLink *link, uint64_t start_ps,
         sent += skip_fillers(link, start_ps + sent * each_ps, filler,
                              count - sent);
         if (sent < count) {
-            carry(link, start_ps + sent * each_ps, filler, size, size);
+            carry(link, &(MddiBurst) { start_ps + sent * each_ps, filler, size,
+                                       size });
             sent++;
         }
     } while (sent < count && link->env->budget > 0);

@@ -3,8 +3,8 @@
  * MDDI model: the link, as a host controller sees it
  *
  * This is the only way from a host to the client. It works on whole packets and
- * computes their timing margins. A host calls it when a packet's last bit has
- * left, and gives the time of the first.
+ * computes their timing margins, or hands them to wire.h. A host calls it when
+ * a packet's last bit has left, and gives the time of the first.
  */
 
 #ifndef MDDI_LINK_H
@@ -14,6 +14,8 @@
 #include "client.h"
 #include "judge.h"
 #include "recorder.h"
+#include "waveform.h"
+#include "wire.h"
 
 #define MDDI_NO_ANSWER 0xffff
 
@@ -29,12 +31,18 @@ typedef struct MddiTrigger {
     int64_t offset_ps;
 } MddiTrigger;
 
-typedef struct MddiLink {
+typedef struct MddiSleep {
+    uint64_t start_ps;
+    uint32_t release_cycles, strobe_cycles;
+} MddiSleep;
+
+struct MddiLink {
     MddiEnv *env;
     MddiClient client;
     MddiCable cable;
     MddiJudge judge;
     MddiRecorder recorder;
+    MddiWaveform waveform;
 
     MddiMode mode;
     /* The host keeps these up to date. */
@@ -42,10 +50,15 @@ typedef struct MddiLink {
     uint8_t pairs_on; /* a mask */
     /* The recovered clock, Data0 XOR the strobe, is high. */
     bool clock_high;
+    uint8_t levels; /* of the data pairs in the last clock */
+    /* The present packet goes transition by transition. */
+    bool by_wire;
+    /* The last filler did, with room to spare, and nothing has changed. */
+    bool filler_proven;
 
     MddiLines lines;
     MddiWake wake;
-    uint32_t sleep_cycles;
+    MddiSleep sleep;
     /* When the client's drivers will be off, as the host's end sees it. */
     uint64_t client_off_ps;
 
@@ -66,10 +79,11 @@ typedef struct MddiLink {
 
     /* Bytes with the damage that the cable does to them. */
     uint8_t damaged[MDDI_MAX_WINDOW];
-} MddiLink;
+    MddiWire wire;
+};
 
 /* A reverse window. Times are in clocks from the start of its packet. */
-typedef struct MddiWindow {
+struct MddiWindow {
     uint64_t start_ps; /* of the packet */
     uint64_t release, start, end, retake;
     unsigned bit_clocks;
@@ -80,7 +94,7 @@ typedef struct MddiWindow {
     uint8_t *sampled;
     size_t sampled_size;
     uint64_t first[MDDI_MAX_PAIRS];
-} MddiWindow;
+};
 
 static inline uint64_t mddi_link_clocks(const MddiLink *link, size_t bytes)
 {
@@ -90,6 +104,11 @@ static inline uint64_t mddi_link_clocks(const MddiLink *link, size_t bytes)
 static inline uint64_t mddi_link_bytes_ps(const MddiLink *link, size_t bytes)
 {
     return mddi_clocks_to_ps(link->mode.rate, mddi_link_clocks(link, bytes));
+}
+
+static inline bool mddi_link_is_wire(const MddiLink *link)
+{
+    return link->env->settings.fidelity == MDDI_FIDELITY_WIRE;
 }
 
 /* A mask of the pairs that carry a signal from one end to the other. */
@@ -120,7 +139,8 @@ void mddi_link_send_calibration(MddiLink *link, uint64_t start_ps,
                                 uint8_t *packet);
 
 /* The first @size bytes of a packet that will never be finished. */
-void mddi_link_send_part(MddiLink *link, const uint8_t *packet, size_t size);
+void mddi_link_send_part(MddiLink *link, uint64_t start_ps,
+                         const uint8_t *packet, size_t size);
 
 /* Returns how many went: fewer than @count if the budget ran out. */
 uint64_t mddi_link_send_fillers(MddiLink *link, uint64_t start_ps,

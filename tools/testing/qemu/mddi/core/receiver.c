@@ -210,6 +210,8 @@ static MddiReceived after_parameters(MddiReceiver *rx, const MddiLayout *layout,
         expect(rx, MDDI_STEP_SKIP, size);
         return fail(rx);
     }
+    rx->tail = layout->parameters +
+               (mddi_packet_type(rx->packet) != MDDI_CALIBRATION);
     expect(rx, layout->open_ended ? MDDI_STEP_OPEN :
                check == GOOD ? MDDI_STEP_BODY : MDDI_STEP_SKIP, size);
     return pass(rx, check, MDDI_RX_PARAMETERS);

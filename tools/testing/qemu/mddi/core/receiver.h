@@ -41,6 +41,7 @@ typedef struct MddiReceiver {
     unsigned codes_in_a_row; /* up to 2 */
     MddiRxStep step;
     size_t have, goal;
+    size_t tail; /* where that of MDDI_STEP_OPEN begins */
     /* The present sub-frame and its bytes to come; 0 long unless periodic. */
     uint32_t length, left;
 
@@ -63,6 +64,15 @@ void mddi_receiver_start(MddiReceiver *rx);
 static inline bool mddi_receiver_hunts(const MddiReceiver *rx)
 {
     return !rx->sync || (!rx->length && rx->errors_in_a_row);
+}
+
+/*
+ * Whether Data0 is no part of the clock now: the client may be driving it, or
+ * it follows the strobe. A zero byte comes before the host lets go.
+ */
+static inline bool mddi_receiver_in_tail(const MddiReceiver *rx)
+{
+    return rx->step == MDDI_STEP_OPEN && rx->have >= rx->tail;
 }
 
 static inline bool mddi_receiver_believes(const MddiReceiver *rx)

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 #include "settings.h"
+#include "windows.h"
 
 #define AT(member) offsetof(MddiSettings, member)
 
@@ -71,7 +72,16 @@ const MddiSetting mddi_settings[] = {
       "the rate above which the client reports overload, or 0" },
     { "timed-wake", AT(timed_wake), MDDI_SWITCH, 0, 1, "off",
       "the client measures its wake-up in time, not in cycles" },
+    { "fidelity", AT(fidelity), MDDI_FIDELITY, 0, 1, "packet",
+      "simulate whole packets, or each transition" },
+    { "waveform-window", AT(waveform_window), MDDI_WINDOWS, 0, 0,
+      "wake:1+hibernate:1", "what a waveform shows" },
     { }
+};
+
+static const char *const fidelities[] = {
+    [MDDI_FIDELITY_PACKET] = "packet",
+    [MDDI_FIDELITY_WIRE] = "wire",
 };
 
 int mddi_hex_digit(char c)
@@ -137,21 +147,48 @@ static bool parse_probability(const char *text, double *value)
     return true;
 }
 
+static bool parse_fidelity(const char *text, uint32_t *value)
+{
+    for (size_t i = 0; i < MDDI_COUNT(fidelities); i++) {
+        if (!strcmp(text, fidelities[i])) {
+            *value = i;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool parse_windows(const char *text, char *value)
+{
+    MddiWindows windows;
+
+    return mddi_windows_parse(text, &windows) && strcpy(value, text);
+}
+
 /* The text is short enough to be part of another. */
 typedef struct Range {
-    char s[32];
+    char s[120];
 } Range;
 
 static Range range_of(const MddiSetting *setting)
 {
-    Range range = { "on or off" };
+    Range range;
 
-    if (setting->kind != MDDI_SWITCH) {
+    switch (setting->kind) {
+    case MDDI_SWITCH:
+        return (Range) { "on or off" };
+    case MDDI_FIDELITY:
+        return (Range) { "packet or wire" };
+    case MDDI_WINDOWS:
+        return (Range) { "wake, hibernate, request, measure, calibrate, "
+                         "reverse or handoff with :N, or time:NS-NS, "
+                         "joined by +" };
+    default:
         snprintf(range.s, sizeof(range.s), "%" PRIu32 " to %" PRIu32 "%s",
                  setting->min, setting->max,
                  setting->kind == MDDI_NUMBER ? "" : ", as in 1e-7");
+        return range;
     }
-    return range;
 }
 
 bool mddi_setting_parse(const MddiSetting *setting, MddiSettings *settings,
@@ -165,6 +202,10 @@ bool mddi_setting_parse(const MddiSetting *setting, MddiSettings *settings,
         good = parse_switch(text, member);
     } else if (setting->kind == MDDI_PROBABILITY) {
         good = parse_probability(text, member);
+    } else if (setting->kind == MDDI_FIDELITY) {
+        good = parse_fidelity(text, member);
+    } else if (setting->kind == MDDI_WINDOWS) {
+        good = parse_windows(text, member);
     } else {
         good = mddi_parse_number(text, setting->min, setting->max, &number);
         if (good) {
@@ -187,6 +228,10 @@ MddiText mddi_setting_value(const MddiSetting *setting,
 
     if (setting->kind == MDDI_PROBABILITY) {
         snprintf(text.s, sizeof(text.s), "%g", *(const double *)member);
+    } else if (setting->kind == MDDI_FIDELITY) {
+        strcpy(text.s, fidelities[*(const uint32_t *)member]);
+    } else if (setting->kind == MDDI_WINDOWS) {
+        strcpy(text.s, member);
     } else {
         snprintf(text.s, sizeof(text.s), "%" PRIu32, *(const uint32_t *)member);
     }

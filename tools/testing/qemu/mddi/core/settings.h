@@ -9,6 +9,12 @@
 #include "base.h"
 
 #define MDDI_TEXT_SIZE 200
+#define MDDI_WINDOWS_SIZE 128
+
+enum {
+    MDDI_FIDELITY_PACKET,
+    MDDI_FIDELITY_WIRE,
+};
 
 typedef struct MddiSettings {
     uint32_t width, height;
@@ -35,12 +41,16 @@ typedef struct MddiSettings {
     uint32_t sync_machine;
     uint32_t overload_mbps;
     uint32_t timed_wake;
+    uint32_t fidelity;
+    char waveform_window[MDDI_WINDOWS_SIZE];
 } MddiSettings;
 
 typedef enum MddiSettingKind {
     MDDI_NUMBER,
     MDDI_SWITCH,
     MDDI_PROBABILITY,
+    MDDI_FIDELITY,
+    MDDI_WINDOWS,
 } MddiSettingKind;
 
 typedef struct MddiSetting {
