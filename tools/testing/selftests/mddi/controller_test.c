@@ -20,8 +20,7 @@ TEST_F(dma, reads_the_framebuffer_itself)
 	bool caught = false;
 	struct fb *fb;
 
-	client_slow_down(400);
-	fb = show_noise(kms, variant->format);
+	fb = show_noise_slowly(kms, variant->format, 400);
 	for (int i = 0; i < 8 && !caught; i++) {
 		const char *mark = fixture_mark();
 

@@ -68,8 +68,7 @@ MDDI_FIXTURE(slow_link, NEEDS_MODEL);
 
 static struct fb *start_slow(struct kms *kms)
 {
-	client_slow_down(SLOW_FRAME_MS);
-	return show_noise(kms, XRGB8888);
+	return show_noise_slowly(kms, XRGB8888, SLOW_FRAME_MS);
 }
 
 TEST_F(slow_link, next_flip_queues_behind_a_frame)
@@ -139,24 +138,28 @@ TEST_F(slow_link, old_buffer_is_free_when_a_flip_completes)
 	}
 }
 
-/* Each buffer is right only in its own stripe, so damage read from another one shows. */
+/*
+ * Each buffer is right only in its own stripe, so damage read from another one
+ * shows. The first stripe is more than the driver queues at once.
+ */
 TEST_F(slow_link, damage_stays_with_its_buffer)
 {
+	static const u32 percent[] = { 0, 88, 91, 94, 97, 100 };
 	struct kms *kms = self->kms;
-	struct fb *expected = fb_snapshot(start_slow(kms));
-	u32 rows = kms->height / 6;
-	struct fb *fbs[6];
+	struct fb *expected = fb_snapshot(show_noise_slowly(kms, XRGB8888, 1200));
+	struct drm_mode_rect stripes[ARRAY_SIZE(percent) - 1];
+	struct fb *fbs[ARRAY_SIZE(stripes)];
 
 	for (size_t i = 0; i < ARRAY_SIZE(fbs); i++) {
+		u32 top = kms->height * percent[i] / 100;
+		u32 rows = kms->height * percent[i + 1] / 100 - top;
+
+		stripes[i] = rect(0, top, kms->width, rows);
 		fbs[i] = kms_fb(kms, XRGB8888);
-		memcpy(fb_at(expected, 0, i * rows), fb_at(fbs[i], 0, i * rows),
-		       rows * expected->pitch);
+		memcpy(fb_at(expected, 0, top), fb_at(fbs[i], 0, top), rows * expected->pitch);
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(fbs); i++) {
-		struct drm_mode_rect stripe = rect(0, i * rows, kms->width, rows);
-
-		kms_flip(kms, fbs[i], &stripe, 1, KMS_ASYNC);
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(fbs); i++)
+		kms_flip(kms, fbs[i], &stripes[i], 1, KMS_ASYNC);
 	screen_expect(expected);
 }
 

@@ -32,7 +32,6 @@ enum { ANY_BOARD = 0, NEEDS_MODEL = 1, NEEDS_PM_TEST = 2 };
 
 static struct {
 	struct __test_metadata *metadata;
-	bool started;
 	bool may_complain;
 	int kmsg;
 	u64 violations;
@@ -47,10 +46,14 @@ static void test_failed(void)
 {
 	struct __test_metadata *_metadata = test.metadata;
 
-	/* The harness leaves out the teardown after a failed setup. */
-	if (!test.started)
-		run_deferred();
+	run_deferred();
 	ASSERT_TRUE(false);
+}
+
+/* In an optimised build, the harness of Linux 6.12 aborts with no teardown after an ASSERT. */
+static void test_aborted(int number)
+{
+	run_deferred();
 }
 
 /* Even a crash must not leave a fault behind for the tests that follow. */
@@ -78,6 +81,7 @@ static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int ne
 
 	if (!file_exists(DISPLAY_DIR "/driver"))
 		fail("the link has no display driver");
+	signal(SIGABRT, test_aborted);
 	signal(SIGBUS, test_crashed);
 	signal(SIGSEGV, test_crashed);
 
@@ -87,7 +91,6 @@ static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int ne
 	kms = kms_open();
 	wait_until(kms_connected(kms));
 	link_wait_asleep();
-	test.started = true;
 	return kms;
 }
 
@@ -127,6 +130,18 @@ static inline struct fb *show_noise(struct kms *kms, u32 format)
 {
 	struct fb *fb = kms_start(kms, format);
 
+	screen_expect(fb);
+	return fb;
+}
+
+/* The same, on a link that takes about @frame_ms for an XRGB8888 frame. */
+static inline struct fb *show_noise_slowly(struct kms *kms, u32 format, unsigned int frame_ms)
+{
+	struct fb *fb;
+
+	client_need_room();
+	fb = kms_start(kms, format);
+	client_slow_down(frame_ms);
 	screen_expect(fb);
 	return fb;
 }

@@ -48,8 +48,7 @@ TEST_F(hotplug, in_the_middle_of_a_frame)
 	struct kms *kms = self->kms;
 	struct fb *first, *second;
 
-	client_slow_down(300);
-	first = show_noise(kms, XRGB8888);
+	first = show_noise_slowly(kms, XRGB8888, 300);
 	second = kms_fb(kms, XRGB8888);
 
 	kms_flip(kms, first, NULL, 0, KMS_ASYNC);

@@ -208,8 +208,7 @@ TEST_F(suspend_client, with_frames_in_flight)
 	struct kms *kms = self->kms;
 	struct fb *first, *second;
 
-	client_slow_down(500);
-	first = kms_start(kms, XRGB8888);
+	first = show_noise_slowly(kms, XRGB8888, 300);
 	second = kms_fb(kms, XRGB8888);
 	kms_flip(kms, first, NULL, 0, KMS_ASYNC);
 	ASSERT_EQ(0, kms_try_flip(kms, second, NULL, 0, KMS_ASYNC));

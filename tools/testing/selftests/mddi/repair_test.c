@@ -85,8 +85,7 @@ TEST_F(repaint, comes_from_the_newest_buffer)
 	struct kms *kms = self->kms;
 	struct fb *old, *new;
 
-	client_slow_down(200);
-	old = show_noise(kms, XRGB8888);
+	old = show_noise_slowly(kms, XRGB8888, 200);
 	fb_noise(old);
 	new = kms_fb_clone(kms, old);
 	fb_noise_rect(new, clip);

@@ -125,11 +125,9 @@ void client_need_room(void)
 
 void client_slow_down(unsigned int frame_ms)
 {
+	struct screen s = get_screen();
 	u64 frame_bits, rate_mbps;
-	struct screen s;
 
-	client_need_room();
-	s = get_screen();
 	frame_bits = (u64)s.width * s.height * client_wire_bits(DRM_FORMAT_XRGB8888);
 	rate_mbps = frame_bits / link_get("forward_pairs") / frame_ms / 1000 ?: 1;
 	if (rate_mbps < fixture_get("max-rate-mbps"))
