@@ -59,5 +59,9 @@ class Machine:
             message = re.sub(rf"^{qemu.BINARY}: (-device .*?: )?", "",
                              " ".join(result.stderr.split()))
             raise UsageError(message)
-        # It is empty, and the board's nodes take its addresses.
-        output(["fdtput", "--remove", dest, "/platform-bus"])
+        # The board takes the platform bus's addresses, and the empty virtio
+        # slots only slow the boot.
+        unused = [f"/{node}"
+                  for node in output(["fdtget", "--list", dest, "/"]).split()
+                  if node.startswith(("platform-bus@", "virtio_mmio@"))]
+        output(["fdtput", "--remove", dest, *unused])

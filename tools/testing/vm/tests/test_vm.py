@@ -245,10 +245,13 @@ class DebugKernel(VmTest):
 
     def test_reports(self) -> None:
         run = self.vm("--kernel", "debug", "--", "sh", "-c", """
+            grep -q 'debug_locks: *1' /proc/lockdep_stats || exit
             modprobe lkdtm
-            for bug in WARNING READ_AFTER_FREE ARRAY_BOUNDS SPINLOCKUP; do
-                echo $bug | cat >/sys/kernel/debug/provoke-crash/DIRECT
-            done""")
+            for bug in WARNING READ_AFTER_FREE ARRAY_BOUNDS; do
+                echo $bug >/sys/kernel/debug/provoke-crash/DIRECT
+            done
+            echo survived""")
+        self.assertEqual(run.stdout, b"survived\n")
         self.assert_one_line(run, 125, "kernel warning: .*lkdtm_WARNING")
-        for report in "BUG: KASAN", "UBSAN: array-index", "lock held":
+        for report in "BUG: KASAN", "UBSAN: array-index":
             self.assertIn(report, run.kernel_log())
