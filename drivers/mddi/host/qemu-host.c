@@ -224,6 +224,10 @@ static int qmh_get_phy(struct qmh *qmh)
 	if (IS_ERR(qmh->phy))
 		return dev_err_probe(dev, PTR_ERR(qmh->phy), "cannot get the PHY\n");
 
+	/* The PHY core's own link would let the PHY's driver leave before this one. */
+	if (!device_link_add(dev, qmh->phy->dev.parent, DL_FLAG_AUTOPROBE_CONSUMER))
+		return dev_err_probe(dev, -EINVAL, "cannot link to the PHY\n");
+
 	qmh->host.max_rate_kbps = min(qmh->phy->attrs.max_link_rate * KILO, MDDI_MAX_RATE_KBPS);
 	if (!qmh->host.max_rate_kbps)
 		return dev_err_probe(dev, -EINVAL, "the PHY states no top rate\n");
