@@ -95,6 +95,9 @@ def _parser() -> Parser:
         help="what the client shows when COMMAND exits")
     add("--capture", metavar="FILE.pcap", type=_output_path,
         help="every packet on the link until COMMAND exits")
+    add("--waveform", metavar="FILE.vcd", type=_output_path,
+        help="the line states around the first wake-up and hibernation; "
+        "--set waveform-window=... picks other moments")
     add("--timeout", metavar="SECONDS", type=_seconds,
         help="limit for booting and running; 0 for none (default: "
         f"{DEFAULT_TIMEOUT_S}, and none for a shell)")
@@ -144,7 +147,8 @@ def main() -> int:
     return session.run(session.Request(
         board=chosen, machine=hardware, kernel=args.kernel, overlays=args.dtbo,
         copies=args.copy, screenshot=args.screenshot, capture=args.capture,
-        vnc=args.vnc, timeout_s=args.timeout, command=command))
+        waveform=args.waveform, vnc=args.vnc, timeout_s=args.timeout,
+        command=command))
 
 
 if __name__ == "__main__":

@@ -30,10 +30,13 @@ class Machine:
     settings: dict[str, str]
     icount: bool
 
-    def command(self, capture: Optional[Path] = None) -> list[str]:
+    def command(self, capture: Optional[Path] = None,
+                waveform: Optional[Path] = None) -> list[str]:
         properties: dict[str, object] = {"id": DEVICE_ID, **self.settings}
         if capture:
             properties["capture"] = capture
+        if waveform:
+            properties["waveform"] = waveform
         argv = [str(qemu.binary()), "-nodefaults", "-no-user-config",
                 "-display", "none", "-machine", "virt", "-cpu", "cortex-a53",
                 "-m", "1G", "-device", options(self.device, properties),

@@ -47,6 +47,7 @@ class Request:
     copies: list[Path]
     screenshot: Optional[Path]
     capture: Optional[Path]
+    waveform: Optional[Path]
     vnc: bool
     timeout_s: float
     command: list[str]
@@ -78,7 +79,8 @@ def _prepare(request: Request, scratch: Path) -> list[str]:
         images.initramfs(linux, request.command or SHELL, request.terminal))
 
     kernel_args = KERNEL_ARGS + (ICOUNT_ARGS if request.machine.icount else [])
-    argv = [*request.machine.command(request.capture), "-no-reboot",
+    argv = [*request.machine.command(request.capture, request.waveform),
+            "-no-reboot",
             "-kernel", str(linux.image), "-initrd", str(initramfs),
             "-dtb", str(tree), "-append", " ".join(kernel_args)]
     for index, layer in enumerate(layers):

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The dissector on what the driver and the model really say to each other."""
+
+from typing import NamedTuple
+
+from . import shark
+from .common import VmTest
+from .shark import FORWARD, INFO, REVERSE
+
+VIDEO, CAPABILITY, STATUS, CALIBRATION, HEADER = 1, 66, 70, 83, 255
+
+
+class Packet(NamedTuple):
+    type: int
+    way: int
+    pairs: int
+    rate_kbps: int
+    info: str
+
+
+class Boots(VmTest):
+    def boot(self, *args: str) -> list[Packet]:
+        self.path = self.scratch / "link.pcap"
+        run = self.vm("--capture", self.path, *args)
+        self.assertEqual(run.status, 0, run.stderr)
+        packets = []
+        for kind, way, pairs, rate, info, first, second in shark.columns(
+                self.path, ["mddi.type", "mddi.direction", "mddi.pairs",
+                            "mddi.rate_kbps", INFO, "mddi.crc.status",
+                            "mddi.data_crc.status"]):
+            packet = Packet(int(kind), int(way), int(pairs), int(rate), info)
+            self.assertEqual((first, second),
+                             ("1", "1" if packet.type == VIDEO else ""), info)
+            packets.append(packet)
+        return packets
+
+    def matching(self, expression: str) -> list[int]:
+        """The indexes of the packets that pass a display filter."""
+        return [int(row[0]) - 1 for row in
+                shark.columns(self.path, ["frame.number"], "-Y", expression)]
+
+    def assert_in_order(self, packets: list[Packet], *starts: str) -> None:
+        """Each of these first occurs after the one before it."""
+        found = [next((index for index, packet in enumerate(packets)
+                       if packet.info.startswith(start)), -1)
+                 for start in starts]
+        self.assertNotIn(-1, found, starts)
+        self.assertEqual(found, sorted(found), starts)
+
+    def assert_link(self, packets: list[Packet], pairs: int,
+                    rate_kbps: int) -> None:
+        self.assertEqual(packets[0][:4], (HEADER, FORWARD, 1, 1000))
+        self.assertEqual({packet[1:4] for packet in packets
+                          if packet.type == VIDEO},
+                         {(FORWARD, pairs, rate_kbps)})
+        self.assertEqual({packet.way for packet in packets
+                          if packet.type in (STATUS, CAPABILITY)}, {REVERSE})
+        self.assertEqual(self.matching("_ws.expert"), [])
+
+    def test_type1(self) -> None:
+        packets = self.boot("--", "mddi-demo")
+        self.assert_link(packets, 1, 400000)
+        self.assert_in_order(
+            packets, "Sub-frame header", "Reverse encapsulation", "Status",
+            "Capability: 800x480, 60 Hz, 400 Mbit/s", "Round-trip delay",
+            "Video: 0,0-799,479")
+
+    def test_type4(self) -> None:
+        packets = self.boot("--board", "type4", "--", "true")
+        self.assert_link(packets, 8, 3600000)
+        self.assert_in_order(
+            packets, "Capability: 1920x1080",
+            *(f"{step}: {way}, Type IV" for way in ("forward", "reverse")
+              for step in ("Handoff request", "Type acknowledge",
+                           "Perform handoff")),
+            "Skew calibration", "Video: 0,0-1919,1079")
+
+        index, = self.matching("mddi.type == 77 && mddi.handoff.link == 0")
+        self.assertEqual((packets[index].pairs, packets[index + 1][:3]),
+                         (1, (HEADER, FORWARD, 8)))
+        self.assertEqual({packet[2:4] for packet in packets
+                          if packet.type == CALIBRATION}, {(8, 8 * 50000)})
+
+    def test_bit_errors(self) -> None:
+        """Records are as sent, so damage shows in the flag and no CRC."""
+        packets = self.boot("--set", "ber=2e-6", "--set", "width=320",
+                            "--set", "height=240", "--", "mddi-demo")
+        damaged = self.matching("mddi.flags.damaged == 1")
+        self.assertIn(VIDEO, {packets[index].type for index in damaged})
+        self.assertEqual(damaged, [index for index, packet
+                                   in enumerate(packets)
+                                   if "Damaged" in packet.info])
+        counted = self.matching("mddi.status.errors > 0")
+        self.assertGreater(counted[0], damaged[0])
+        self.assertEqual(self.matching("mddi.expert.malformed"), [])
