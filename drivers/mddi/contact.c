@@ -205,19 +205,19 @@ int mddi_contact(struct mddi_link *link)
 /* The same for a powered client whose type, sync and wakefulness are unknown */
 int mddi_recontact(struct mddi_link *link)
 {
-	bool wide_reverse = link->params.type.reverse_pairs > 1;
+	const struct mddi_host_ops *ops = link->host->ops;
 	int ret;
 
-	/* A client on a wider type reads this as errors, and falls back too. */
-	if (wide_reverse || link->params.type.forward_pairs > 1) {
+	/* A handoff needs both directions. Losing sync takes a client to Type I without one. */
+	if (memcmp(&link->params.type, &mddi_type_i, sizeof(mddi_type_i))) {
 		link->params.type = mddi_type_i;
-		link->host->ops->set_type(link->host, &mddi_type_i);
+		ops->set_type(link->host, &mddi_type_i);
+		ops->set_error_code(link->host, MDDI_CODE_SPOIL);
 	}
 	mddi_wait_out_derailment(link);
+	ops->set_error_code(link->host, 0);
 
 	ret = mddi_go_slow(link);
-	if (!ret && wide_reverse)
-		ret = mddi_narrow_reverse_blindly(link);
 	if (ret)
 		return ret;
 
@@ -226,7 +226,7 @@ int mddi_recontact(struct mddi_link *link)
 		return ret;
 
 	/* It may have missed a wake-up, or have been reset. */
-	ret = link->host->ops->hibernate(link->host);
+	ret = ops->hibernate(link->host);
 	if (ret)
 		return mddi_host_error(link, ret, "shut the link down");
 

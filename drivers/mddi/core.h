@@ -388,7 +388,6 @@ void mddi_link_settle(struct mddi_link *link);
 unsigned int mddi_wished_rate(const struct mddi_link *link);
 int mddi_set_rate(struct mddi_link *link, unsigned int rate_kbps);
 int mddi_set_round_trip(struct mddi_link *link, unsigned int rtd_clocks);
-int mddi_narrow_reverse_blindly(struct mddi_link *link);
 int mddi_negotiate(struct mddi_link *link);
 
 /* pm.c */

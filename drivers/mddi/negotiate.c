@@ -10,8 +10,11 @@
 #include "core.h"
 #include "trace.h"
 
-/* Above this, skew calibration may lock a whole bit off. */
-#define MDDI_CALIBRATION_KBPS	50000
+/*
+ * Above 50 Mbit/s, skew calibration may lock a whole bit off. Half of that lets an
+ * uncalibrated link bear 18 ns of skew.
+ */
+#define MDDI_CALIBRATION_KBPS	25000
 
 /* A setting works if this many polls succeed before more than a few have failed. */
 #define MDDI_VERIFY_POLLS	6
@@ -140,16 +143,6 @@ static int mddi_perform_handoff(struct mddi_link *link, const struct mddi_handof
 	link->params.type = type;
 
 	return mddi_transfer(link, &msg);
-}
-
-/* For a client that hears the host well, but may be answering on too many pairs */
-int mddi_narrow_reverse_blindly(struct mddi_link *link)
-{
-	const struct mddi_handoff handoff = { .reverse = true, .pairs = 1 };
-	struct mddi_answer unreadable;
-
-	return mddi_request_handoff(link, &handoff, &unreadable) ?:
-	       mddi_perform_handoff(link, &handoff);
 }
 
 /* Returns 1 if the client agrees, and 0 if it refuses or stays silent. */

@@ -16,6 +16,9 @@
 #define MDDI_CODE_CLIENT_FAULT		0xe2c4
 #define MDDI_CODE_CLIENT_OVERLOAD	0xe7b2
 
+/* No client knows this one, so to them every CRC is bad. */
+#define MDDI_CODE_SPOIL			0xffff
+
 /* What a packet is, whatever number a protocol version gives it */
 enum mddi_packet_kind {
 	MDDI_PACKET_HEADER,
