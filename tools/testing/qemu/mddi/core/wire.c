@@ -153,7 +153,9 @@ static bool receive(MddiLink *link, const Lines *lines, const MddiBurst *burst)
             return !in.upset && bit == 8 * burst->size;
         }
         if (alone) {
-            mddi_probe_at(&in.data0, edge);
+            /* Data0 comes back into the clock only with the next bit. */
+            mddi_probe_at(&in.data0,
+                          edge + mddi_clock_ticks(link->mode.rate) - 1);
             mddi_client_clock(client, 0);
             continue;
         }
