@@ -350,7 +350,11 @@ static void host_vm_state_changed(void *opaque, bool running, RunState state)
 
 static void host_exit(Notifier *notifier, void *data)
 {
-    host_flush(container_of(notifier, MddiHostState, exit_notifier));
+    MddiHostState *s = container_of(notifier, MddiHostState, exit_notifier);
+
+    host_flush(s);
+    mddi_waveform_finish(&s->board->link.waveform);
+    file_flush(&s->waveform);
 }
 
 static const MddiSettings *host_settings(MddiHostState *s)

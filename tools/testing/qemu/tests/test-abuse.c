@@ -25,7 +25,7 @@ static uint32_t any(void)
 static void abuse_register(void)
 {
     static const uint32_t ranges[][2] = {
-        { ID, 18 }, { BULK, 22 }, { PHY_ID, 7 }, { RESET, 2 },
+        { ID, 24 }, { BULK, 22 }, { PHY_ID, 7 }, { RESET, 2 },
     };
     const uint32_t *range = ranges[below(MDDI_COUNT(ranges))];
     uint32_t offset = range[0] + 4 * below(range[1]);
@@ -34,6 +34,32 @@ static void abuse_register(void)
     put_reg(offset, below(2) ? any() : 1u << below(13));
     mddi_board_write(rig.board, below(MDDI_BLOCKS), below(0x1000),
                      1 << below(4), any());
+}
+
+static void abuse_link_layer(void)
+{
+    switch (below(8)) {
+    case 0:
+        put_reg(TYPE, below(4) ? get_reg(TYPE) : any() & 0x33);
+        break;
+    case 1:
+        put_reg(FILLER, any() & 0xfff);
+        break;
+    case 2:
+        put_reg(ERROR_CODE, below(4) ? 0 : below(2) ? 0xe1d1 : any());
+        break;
+    case 3:
+        put_reg(FRACTION, below(9) << 16 | below(4));
+        break;
+    case 4:
+        put_reg(LEAD_IN, below(40));
+        break;
+    case 5:
+        put_reg(CTRL, below(8) ? below(2) : TIMED);
+        break;
+    default:
+        put_reg(SUBFRAME, below(3) ? below(1500) : 0);
+    }
 }
 
 static void abuse_descriptor(void)
@@ -49,12 +75,17 @@ static void abuse_descriptor(void)
         encapsulation(below(2), below(300)),
         { { MEASURE } },
         { { MEDIA_FRAME } },
+        { { CALIBRATE } },
+        handoff(75 + 2 * below(2), below(2), 1 << below(4)),
     };
     Descriptor d = choices[below(MDDI_COUNT(choices))];
     uint32_t ring = below(2) ? BULK : URGENT;
 
     for (unsigned n = below(3); n; n--) {
-        d.word[below(10)] ^= 1u << below(32);
+        d.word[below(12)] ^= 1u << below(32);
+    }
+    if (ring == URGENT && !below(4)) {
+        d.word[0] |= LAST | below(2) * CLOSE;
     }
     if (get_reg(ring + HEAD) < RING_ENTRIES) {
         queue(ring, d);
@@ -72,6 +103,11 @@ static void abuse_fixture(void)
         "damage forward 1 ", "damage forward 65 ", "damage reverse 70 ",
         "request-at-wake ", "request-at-shutdown ", "log ", "frame 0 0 1 ",
         "fault dma-error ", "fault lose-irq ", "paint ",
+        "set forward-pairs=", "set reverse-pairs=", "set refuse-forward=",
+        "set dead-pairs=", "set jitter-ps=1000", "set skew-ps=100",
+        "set sync-machine=", "set timed-wake=", "set overload-mbps=",
+        "set min-subframe-rate=", "set waveform-window=reverse:",
+        "request-after ", "client-fault ",
     };
     char request[64];
 
@@ -92,7 +128,11 @@ static void abuse(void)
         abuse_register();
     } else if (choice < 62) {
         put_reg(COMMAND, below(4) ? WAKE : 2 + below(2));
-    } else if (choice < 63 && !below(4)) {
+    } else if (choice < 68) {
+        abuse_link_layer();
+    } else if (choice < 69 && !below(8)) {
+        fixture("client-reset");
+    } else if (choice < 69 && !below(4)) {
         mddi_board_set_supply(rig.board, below(4));
         mddi_board_set_clock(rig.board, below(4));
     } else {
@@ -111,6 +151,7 @@ static void expect_recovery(void)
                                       "64" : s->initial);
     }
     violations();
+    rig.pairs[0] = rig.pairs[1] = 1;
     mddi_board_set_clock(rig.board, true);
     mddi_board_set_supply(rig.board, true);
     set_up_controller();
@@ -129,19 +170,37 @@ TEST(random_abuse_leaves_a_working_model)
 
     for (unsigned round = 0; round < SEEDS; round++) {
         seed = round;
-        bring_up("width=64 height=64");
+        rig.wire = round % 8 == 7;
+        if (round % 2) {
+            bring_up_wide("width=64 height=64", 1 << below(4), 1 << below(4));
+            calibrate();
+            set_rate(400000);
+            CHECK(measure());
+        } else {
+            bring_up("width=64 height=64");
+        }
         mddi_recorder_start_capture(&rig.board->link.recorder);
+        CHECK(mddi_waveform_start(&rig.board->link.waveform));
         for (unsigned i = 0; i < STEPS; i++) {
+            /* A link that is down for good would hide the rest. */
+            if (i % 100 == 99 && !value("client-sync")) {
+                expect_recovery();
+                set_rate(400000);
+                CHECK(measure());
+            }
             abuse();
             CHECK(value("accounted-ns") <= value("time-ns"));
             CHECK(value("active-ns") <= value("accounted-ns"));
         }
         drawn += value("pixels-drawn");
         replies += value("reverse-70");
+        /* Whatever software does, the controller keeps these rules. */
+        CHECK(!strstr(fixture("violations"), "subframe-fill"));
+        CHECK(!strstr(fixture("violations"), "subframe-count"));
         expect_recovery();
     }
     /* The abuse got past the first checks. */
-    CHECK(drawn > 1000 * SEEDS && replies > 2 * SEEDS);
+    CHECK(drawn > 1000 * SEEDS && replies > 5 * SEEDS);
 }
 
 TEST(random_bytes_never_hold_the_client)

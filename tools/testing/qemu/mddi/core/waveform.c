@@ -86,10 +86,29 @@ void mddi_waveform_choose(MddiWaveform *w)
     memset(w->seen, 0, sizeof(w->seen));
 }
 
+/* libsigrok reads no further than a comment, so there is only this one. */
+static void end_file(MddiWaveform *w, const char *why)
+{
+    print(w, "$comment\n");
+    for (unsigned i = 0; i < w->mark_count; i++) {
+        print(w, "The window at %" PRIu64 " ns is link time %" PRIu64 " ns.\n",
+              w->marks[i].time * UNIT_PS / MDDI_NS,
+              w->marks[i].link_ps / MDDI_NS);
+    }
+    print(w, "%s\n$end\n", why);
+    w->recording = w->open = false;
+}
+
 static void stop(MddiWaveform *w)
 {
-    print(w, "$comment\nThe file is full.\n$end\n");
-    w->recording = w->open = false;
+    end_file(w, "The file is full.");
+}
+
+void mddi_waveform_finish(MddiWaveform *w)
+{
+    if (w->recording) {
+        end_file(w, "The machine has ended.");
+    }
 }
 
 /* Link time in the file's units. What comes too late for its place is moved. */
@@ -185,6 +204,9 @@ static void open_window(MddiWaveform *w, uint64_t from_ps, uint64_t until_ps)
         return;
     }
     close_window(w);
+    if (w->recording && w->mark_count == MDDI_MAX_MARKS) {
+        stop(w);
+    }
     if (!w->recording || !move_to(w, w->time + GAP_PS / UNIT_PS)) {
         return;
     }
@@ -193,8 +215,7 @@ static void open_window(MddiWaveform *w, uint64_t from_ps, uint64_t until_ps)
     w->until_ps = until_ps;
     w->window_time = w->time;
     w->count = 0;
-    print(w, "$comment\nThis is link time %" PRIu64 " ns.\n$end\n",
-          from_ps / MDDI_NS);
+    w->marks[w->mark_count++] = (MddiMark) { w->time, from_ps };
     for (unsigned i = 0; i < MDDI_CLIENT_DATA + MDDI_MAX_PAIRS; i++) {
         mddi_waveform_set(w, i, from_ps, false);
     }

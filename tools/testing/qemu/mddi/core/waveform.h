@@ -29,6 +29,14 @@ typedef struct MddiChange {
     bool level;
 } MddiChange;
 
+/* Where a window begins, in the file and on the link. */
+typedef struct MddiMark {
+    uint64_t time;
+    uint64_t link_ps;
+} MddiMark;
+
+#define MDDI_MAX_MARKS 64
+
 typedef struct MddiWaveform {
     MddiEnv *env;
     MddiWindows wanted;
@@ -46,6 +54,8 @@ typedef struct MddiWaveform {
     uint64_t window_time, time; /* in the file's units */
     uint32_t levels, shown; /* a bit for each signal */
     size_t file_bytes;
+    MddiMark marks[MDDI_MAX_MARKS];
+    unsigned mark_count;
 } MddiWaveform;
 
 /* Writes the file's head. Fails without memory. */
@@ -78,5 +88,8 @@ void mddi_waveform_release(MddiWaveform *w, uint64_t ps);
 
 /* Writes all that is before @ps. The file is then complete up to there. */
 void mddi_waveform_flush(MddiWaveform *w, uint64_t ps);
+
+/* Ends the file with a comment that gives the link time of each window. */
+void mddi_waveform_finish(MddiWaveform *w);
 
 #endif
