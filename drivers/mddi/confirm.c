@@ -54,10 +54,11 @@ static unsigned int mddi_new_errors(struct mddi_link *link, const struct mddi_st
 
 static void mddi_act_on_answer(struct mddi_link *link, const struct mddi_answer *answer)
 {
-	if (answer->code == MDDI_CODE_CLIENT_FAULT)
-		mddi_recovery_request(link, MDDI_STEP_POWER_CYCLE);
-	else if (answer->code == MDDI_CODE_CLIENT_OVERLOAD)
-		mddi_recovery_request(link, MDDI_STEP_SLOW_DOWN);
+	if (answer->code) {
+		mddi_code_error(link, answer->code);
+		mddi_recovery_request(link, answer->code == MDDI_CODE_CLIENT_FAULT ?
+					    MDDI_STEP_POWER_CYCLE : MDDI_STEP_SLOW_DOWN);
+	}
 
 	if (!answer->has_status)
 		return;

@@ -45,6 +45,11 @@ int mddi_host_error(struct mddi_link *link, int err, const char *what)
 	return mddi_error(link, -EIO, "the host controller cannot %s (%pe)", what, ERR_PTR(err));
 }
 
+int mddi_code_error(struct mddi_link *link, u16 code)
+{
+	return mddi_error(link, -EIO, "the client sends error code %#x", code);
+}
+
 static int mddi_power_on(struct mddi_link *link)
 {
 	int ret;
@@ -152,7 +157,7 @@ int mddi_read_caps(struct mddi_link *link)
 	}
 
 	if (answer.code)
-		return mddi_error(link, -EIO, "the client sends error code %#x", answer.code);
+		return mddi_code_error(link, answer.code);
 
 	if (!alive)
 		return mddi_error(link, -ENODEV, "the client does not answer");

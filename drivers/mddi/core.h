@@ -353,6 +353,7 @@ int mddi_confirm(struct mddi_link *link, const struct mddi_slot *slot);
 /* contact.c */
 __printf(3, 4) int mddi_error(struct mddi_link *link, int err, const char *fmt, ...);
 int mddi_host_error(struct mddi_link *link, int err, const char *what);
+int mddi_code_error(struct mddi_link *link, u16 code);
 int mddi_ask(struct mddi_link *link, const struct mddi_message *first, u8 flags,
 	     unsigned int extra_bytes, struct mddi_answer *answer);
 int mddi_read_caps(struct mddi_link *link);
@@ -412,6 +413,7 @@ void mddi_recovery_reset(struct mddi_link *link);
 void mddi_recovery_calm(struct mddi_link *link);
 void mddi_recovery_request(struct mddi_link *link, enum mddi_step step);
 void mddi_recovery_note(struct mddi_link *link, bool confirmed, bool silent, unsigned int bytes);
+bool mddi_recovery_holds_down(struct mddi_link *link);
 void mddi_recovery_plan_climb(struct mddi_link *link);
 int mddi_bring_up(struct mddi_link *link);
 int mddi_retune(struct mddi_link *link);

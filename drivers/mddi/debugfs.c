@@ -79,7 +79,8 @@ static void mddi_dump_recovery(struct seq_buf *s, const struct mddi_link *link)
 {
 	const struct mddi_recovery *rec = &link->recovery;
 
-	seq_buf_printf(s, "last_step %s\n", mddi_step_name(rec->last_step));
+	seq_buf_printf(s, "last_step %s\n",
+		       rec->last_step ? mddi_step_name(rec->last_step) : "none");
 	seq_buf_printf(s, "noise %u\n", rec->noise);
 	seq_buf_printf(s, "request_limit_bytes %u\n", link->request_limit);
 	seq_buf_printf(s, "pair_rate_limit_kbps %u\n", rec->limits.rate_kbps);

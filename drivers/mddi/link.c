@@ -60,14 +60,17 @@ static bool mddi_link_publish(struct mddi_link *link, bool connected)
 {
 	bool failed = connected && link->state == MDDI_STATE_FAILED;
 	bool usable = connected && !failed;
+	bool held_down = mddi_recovery_holds_down(link);
 
 	if (connected == link->info.connected && failed == link->info.failed &&
 	    (!usable || !memcmp(&link->info.caps, &link->caps, sizeof(link->caps))))
 		return false;
 
 	if (usable)
-		dev_info(&link->dev, "%ux%u client at %u kbit/s\n", link->caps.width,
-			 link->caps.height, mddi_forward_kbps(&link->params));
+		dev_info(&link->dev, "%ux%u client at %u kbit/s%s%s\n", link->caps.width,
+			 link->caps.height, mddi_forward_kbps(&link->params),
+			 held_down ? ", held down because " : "",
+			 held_down ? link->error_text : "");
 
 	scoped_guard(spinlock_irq, &link->queue_lock) {
 		link->info.connected = connected;

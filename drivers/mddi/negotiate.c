@@ -82,7 +82,7 @@ static int mddi_measure(struct mddi_link *link)
 	}
 
 	return mddi_error(link, -EIO,
-			  "the client does not answer a round-trip measurement at %u kbit/s",
+			  "the client does not answer a round-trip measurement at %u kbit/s a pair",
 			  link->params.rate_kbps);
 }
 
@@ -101,7 +101,8 @@ static int mddi_verify(struct mddi_link *link, unsigned int max_misses)
 		if (answer.has_status && !answer.status.crc_errors)
 			hits++;
 		else if (++misses > max_misses)
-			return mddi_error(link, -EIO, "packets do not get through at %u kbit/s",
+			return mddi_error(link, -EIO,
+					  "packets do not get through at %u kbit/s a pair",
 					  link->params.rate_kbps);
 	}
 
@@ -208,7 +209,8 @@ static int mddi_hand_off(struct mddi_link *link, bool reverse)
 	/* The rate was good a moment ago, so one of the new pairs is not. */
 	if (ret && !link->host_failed && handoff.pairs > 1) {
 		*mddi_pairs(&link->recovery.limits.type, reverse) = handoff.pairs / 2;
-		return -EAGAIN;
+		return mddi_error(link, -EAGAIN, "packets do not get through on %u %s pairs",
+				  handoff.pairs, reverse ? "reverse" : "forward");
 	}
 
 	return ret;
@@ -231,7 +233,7 @@ static int mddi_calibrate(struct mddi_link *link)
 			return 0;
 	}
 
-	return mddi_error(link, -EIO, "skew calibration does not get through at %u kbit/s",
+	return mddi_error(link, -EIO, "skew calibration does not get through at %u kbit/s a pair",
 			  link->params.rate_kbps);
 }
 

@@ -92,10 +92,15 @@ void mddi_recovery_note(struct mddi_link *link, bool confirmed, bool silent, uns
 	}
 
 	rec->noise += MDDI_NOISE_PER_FAILURE;
-	if (rec->noise >= MDDI_MAX_NOISE)
+	if (rec->noise >= MDDI_MAX_NOISE) {
+		mddi_error(link, -EIO, "there are too many errors at %u kbit/s a pair",
+			   link->params.rate_kbps);
 		mddi_recovery_begin(link, MDDI_STEP_MEASURE, true);
-	else if (rec->silences >= MDDI_MAX_SILENCES)
+	} else if (rec->silences >= MDDI_MAX_SILENCES) {
+		mddi_error(link, -EIO, "the client falls silent at %u kbit/s a pair",
+			   link->params.rate_kbps);
 		mddi_recovery_request(link, MDDI_STEP_MEASURE);
+	}
 }
 
 /* Lowers the ceiling to three quarters of the rate that has just failed. */
@@ -155,7 +160,8 @@ int mddi_bring_up(struct mddi_link *link)
 static int mddi_slow_down(struct mddi_link *link, unsigned int failed_kbps)
 {
 	if (!mddi_lower_rate(link, failed_kbps))
-		return mddi_error(link, -EIO, "too many errors, even at %u kbit/s", failed_kbps);
+		return mddi_error(link, -EIO, "too many errors, even at %u kbit/s a pair",
+				  failed_kbps);
 
 	return mddi_find_working_link(link, true);
 }
@@ -227,12 +233,17 @@ static bool mddi_type_is_held_down(struct mddi_link *link)
 	return memcmp(&link->recovery.limits.type, &mddi_no_limits.type, sizeof(struct mddi_type));
 }
 
+bool mddi_recovery_holds_down(struct mddi_link *link)
+{
+	return mddi_rate_is_held_down(link) || mddi_type_is_held_down(link);
+}
+
 /* Each attempt doubles the wait, so that a marginal cable is seldom disturbed. */
 void mddi_recovery_plan_climb(struct mddi_link *link)
 {
 	struct mddi_recovery *rec = &link->recovery;
 
-	if (!mddi_rate_is_held_down(link) && !mddi_type_is_held_down(link)) {
+	if (!mddi_recovery_holds_down(link)) {
 		cancel_delayed_work(&link->climb_work);
 		return;
 	}

@@ -67,7 +67,7 @@ TRACE_EVENT(mddi_timing,
 		__entry->divisor = params->reverse.divisor;
 		__entry->sample = params->reverse.sample[0];
 	),
-	TP_printk("mddi%d rate_kbps=%u pairs=%u/%u rtd=%u divisor=%u sample=%u",
+	TP_printk("mddi%d pair_rate_kbps=%u pairs=%u/%u rtd=%u divisor=%u sample=%u",
 		  __entry->link, __entry->rate_kbps, __entry->forward, __entry->reverse,
 		  __entry->rtd, __entry->divisor, __entry->sample)
 );
@@ -215,7 +215,7 @@ TRACE_EVENT(mddi_round_trip,
 		__entry->pairs = last->pairs;
 		memcpy(__entry->half_clocks, last->result.half_clocks, sizeof(__entry->half_clocks));
 	),
-	TP_printk("mddi%d rate_kbps=%u half_clocks=%s",
+	TP_printk("mddi%d pair_rate_kbps=%u half_clocks=%s",
 		  __entry->link, __entry->rate_kbps,
 		  __print_array(__entry->half_clocks, __entry->pairs, sizeof(u16)))
 );
@@ -290,7 +290,7 @@ TRACE_EVENT(mddi_caps,
 		__entry->rgb_bits = caps->rgb_bits;
 		__entry->features = caps->features;
 	),
-	TP_printk("mddi%d %ux%u versions=%u-%u rate_kbps=%u pairs=%#x/%#x rgb=%x features=%#x",
+	TP_printk("mddi%d %ux%u versions=%u-%u pair_rate_kbps=%u pairs=%#x/%#x rgb=%x features=%#x",
 		  __entry->link, __entry->width, __entry->height, __entry->min_version,
 		  __entry->version, __entry->max_rate_kbps, __entry->forward_pairs,
 		  __entry->reverse_pairs, __entry->rgb_bits, __entry->features)
