@@ -5,6 +5,7 @@
  */
 
 #include <linux/module.h>
+#include <linux/of.h>
 #include <linux/slab.h>
 
 #include "core.h"
@@ -28,6 +29,7 @@ static int mddi_device_uevent(const struct device *dev, struct kobj_uevent_env *
 
 static void mddi_device_release(struct device *dev)
 {
+	of_node_put(dev->of_node);
 	kfree(to_mddi_device(dev));
 }
 
@@ -54,6 +56,7 @@ struct mddi_device *mddi_device_add(struct mddi_link *link, const char *function
 	mdev->dev.bus = &mddi_bus_type;
 	mdev->dev.type = &mddi_device_type;
 	device_initialize(&mdev->dev);
+	device_set_of_node_from_dev(&mdev->dev, link->host->dev);
 
 	ret = dev_set_name(&mdev->dev, "%s.%s", dev_name(&link->dev), function);
 	if (!ret)
@@ -158,6 +161,29 @@ static void mddi_listener_release(struct device *dev, void *res)
 	blocking_notifier_chain_unregister(&listener->link->notifier, listener->nb);
 }
 
+static void mddi_tear_listener_release(struct device *dev, void *res)
+{
+	struct mddi_listener *listener = res;
+
+	atomic_notifier_chain_unregister(&listener->link->tear_notifier, listener->nb);
+}
+
+/* Unregistering a notifier that is not registered does nothing, so this can come first. */
+static int mddi_listener_add(struct mddi_device *mdev, struct notifier_block *nb,
+			     dr_release_t release)
+{
+	struct mddi_listener *listener = devres_alloc(release, sizeof(*listener), GFP_KERNEL);
+
+	if (!listener)
+		return -ENOMEM;
+
+	listener->link = mdev->link;
+	listener->nb = nb;
+	devres_add(&mdev->dev, listener);
+
+	return 0;
+}
+
 /**
  * devm_mddi_register_notifier() - hear of a link's events while bound
  * @mdev: a function on that link
@@ -168,26 +194,42 @@ static void mddi_listener_release(struct device *dev, void *res)
  */
 int devm_mddi_register_notifier(struct mddi_device *mdev, struct notifier_block *nb)
 {
-	struct mddi_listener *listener;
-	int ret;
-
-	listener = devres_alloc(mddi_listener_release, sizeof(*listener), GFP_KERNEL);
-	if (!listener)
-		return -ENOMEM;
-
-	ret = blocking_notifier_chain_register(&mdev->link->notifier, nb);
-	if (ret) {
-		devres_free(listener);
-		return ret;
-	}
-
-	listener->link = mdev->link;
-	listener->nb = nb;
-	devres_add(&mdev->dev, listener);
-
-	return 0;
+	return mddi_listener_add(mdev, nb, mddi_listener_release) ?:
+	       blocking_notifier_chain_register(&mdev->link->notifier, nb);
 }
 EXPORT_SYMBOL_GPL(devm_mddi_register_notifier);
+
+/**
+ * devm_mddi_register_tear_notifier() - hear of the tearing-effect line while bound
+ * @mdev: a function on the link
+ * @nb: called in atomic context at each rising edge, after mddi_enable_tear()
+ *
+ * Return: 0, -EOPNOTSUPP if the host has no such input, or another error code.
+ */
+int devm_mddi_register_tear_notifier(struct mddi_device *mdev, struct notifier_block *nb)
+{
+	if (!mdev->link->host->ops->enable_tear)
+		return -EOPNOTSUPP;
+
+	return mddi_listener_add(mdev, nb, mddi_tear_listener_release) ?:
+	       atomic_notifier_chain_register(&mdev->link->tear_notifier, nb);
+}
+EXPORT_SYMBOL_GPL(devm_mddi_register_tear_notifier);
+
+/**
+ * mddi_enable_tear() - turn the tearing-effect interrupt on or off
+ * @mdev: a function that has registered a notifier for it
+ * @enable: which
+ *
+ * Context: any.
+ */
+void mddi_enable_tear(struct mddi_device *mdev, bool enable)
+{
+	struct mddi_host *host = mdev->link->host;
+
+	host->ops->enable_tear(host, enable);
+}
+EXPORT_SYMBOL_GPL(mddi_enable_tear);
 
 static int __init mddi_init(void)
 {

@@ -72,9 +72,10 @@ static void mddi_act_on_answer(struct mddi_link *link, const struct mddi_answer 
 /* Takes a finished message, in wire order, and returns the status of its request. */
 int mddi_confirm(struct mddi_link *link, const struct mddi_slot *slot)
 {
-	unsigned int errors, bytes = slot->req ? mddi_video_bytes(&slot->req->video) : 0;
+	bool fleeting = slot->req && slot->req->fleeting;
 	const struct mddi_message *msg = &slot->msg;
 	struct mddi_answer answer;
+	unsigned int errors;
 	bool silent;
 
 	if (msg->status == -ECANCELED) {
@@ -82,7 +83,8 @@ int mddi_confirm(struct mddi_link *link, const struct mddi_slot *slot)
 		return -EAGAIN;
 	}
 
-	if (msg->status) {
+	/* The video input's trouble is not the link's, and the window is good. */
+	if (msg->status && msg->status != -ENODATA) {
 		link->counters[MDDI_COUNT_HOST_ERRORS]++;
 		link->doubts++;
 		mddi_link_schedule(link, MDDI_JOB_BAD_DATA);
@@ -112,10 +114,10 @@ int mddi_confirm(struct mddi_link *link, const struct mddi_slot *slot)
 	if (!msg->urgent || list_empty(&link->bulk_slots))
 		link->doubts = silent;
 
-	if (slot->req)
-		mddi_adapt_request_limit(link, bytes, errors);
+	if (slot->req && !fleeting)
+		mddi_adapt_request_limit(link, slot->bytes, errors);
 	if (!msg->urgent || silent)
-		mddi_recovery_note(link, !errors, silent, bytes);
+		mddi_recovery_note(link, fleeting ? !silent : !errors, silent, slot->bytes);
 
-	return errors ? -EAGAIN : 0;
+	return msg->status ?: errors ? -EAGAIN : 0;
 }

@@ -203,6 +203,8 @@ struct mddi_answer {
  * @msg: the message
  * @window: its reverse window
  * @req: the request that it carries, or NULL for a bare poll
+ * @bytes: what the request puts on the wire
+ * @packets: the request's drawing packets
  * @granted: reverse bytes in @window for the client's own use
  */
 struct mddi_slot {
@@ -210,6 +212,8 @@ struct mddi_slot {
 	struct mddi_message msg;
 	struct mddi_window window;
 	struct mddi_request *req;
+	unsigned int bytes;
+	struct mddi_built_packet *packets;
 	unsigned int granted;
 };
 
@@ -221,6 +225,7 @@ struct mddi_slot {
  * @board: what the firmware says
  * @display: the display function, which exists with or without a client
  * @notifier: the function drivers' notifiers
+ * @tear_notifier: those for the tearing-effect line
  * @debugfs: the link's directory
  * @wq: runs the four works, one at a time
  * @work: the worker
@@ -274,6 +279,7 @@ struct mddi_link {
 	struct mddi_board board;
 	struct mddi_device *display;
 	struct blocking_notifier_head notifier;
+	struct atomic_notifier_head tear_notifier;
 	struct dentry *debugfs;
 
 	struct workqueue_struct *wq;
@@ -339,6 +345,11 @@ static inline bool mddi_link_is_periodic(const struct mddi_link *link)
 	return link->framing.subframe_bytes;
 }
 
+static inline u16 mddi_max_payload(const struct mddi_link *link)
+{
+	return MDDI_MAX_PACKET_BYTES - link->info.video_overhead;
+}
+
 /* board.c */
 int mddi_board_read(struct mddi_host *host, struct mddi_board *board);
 
@@ -373,6 +384,7 @@ unsigned int mddi_subframe_rate(const struct mddi_link *link);
 void mddi_framing_fill(struct mddi_link *link, bool long_fillers);
 int mddi_framing_start(struct mddi_link *link);
 int mddi_framing_stop(struct mddi_link *link);
+unsigned int mddi_framing_max_packet(const struct mddi_link *link);
 bool mddi_framing_ends_media_frame(struct mddi_link *link);
 
 /* link.c */
@@ -396,7 +408,6 @@ extern const struct dev_pm_ops mddi_link_pm_ops;
 void mddi_link_halt(struct mddi_link *link);
 
 /* queue.c */
-unsigned int mddi_video_bytes(const struct mddi_video *video);
 void mddi_queue_open(struct mddi_link *link);
 void mddi_queue_close(struct mddi_link *link);
 void mddi_queue_feed(struct mddi_link *link);
@@ -419,6 +430,10 @@ int mddi_bring_up(struct mddi_link *link);
 int mddi_retune(struct mddi_link *link);
 int mddi_recover(struct mddi_link *link);
 int mddi_climb(struct mddi_link *link);
+
+/* request.c */
+unsigned int mddi_request_bytes(const struct mddi_link *link, const struct mddi_request *req);
+bool mddi_request_fits(const struct mddi_link *link, const struct mddi_request *req);
 
 /* reverse.c */
 void mddi_window_prepare(struct mddi_link *link, struct mddi_window *window, u8 flags,

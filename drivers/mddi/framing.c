@@ -17,6 +17,9 @@
 /* What a sub-frame needs beside its windows: a header and some pixels */
 #define MDDI_SUBFRAME_SPARE	128
 
+/* The shortest sub-frame whose longest packet holds a colour map of 256 entries */
+#define MDDI_MAP_SUBFRAME_BYTES	1700
+
 unsigned int mddi_subframe_rate(const struct mddi_link *link)
 {
 	unsigned int rate = max_t(unsigned int, link->wish.subframe_rate,
@@ -53,6 +56,9 @@ static int mddi_framing_set(struct mddi_link *link, unsigned int rate)
 			     mddi_window_length(&link->params, status_bytes);
 		framing.subframe_bytes = max(framing.subframe_bytes,
 					     4 * poll_bytes + MDDI_SUBFRAME_SPARE);
+		if (link->caps.colormap_size)
+			framing.subframe_bytes = max(framing.subframe_bytes,
+						     MDDI_MAP_SUBFRAME_BYTES);
 
 		/* The first sync machine wants two headers before it acts. */
 		framing.lead_in_bytes = mddi_packet_bytes(link->codec, MDDI_PACKET_HEADER);
@@ -82,6 +88,17 @@ int mddi_framing_start(struct mddi_link *link)
 int mddi_framing_stop(struct mddi_link *link)
 {
 	return mddi_framing_set(link, 0);
+}
+
+/* The longest packet that fits beside a header, the largest window and a filler */
+unsigned int mddi_framing_max_packet(const struct mddi_link *link)
+{
+	if (!mddi_link_is_periodic(link))
+		return MDDI_MAX_PACKET_BYTES;
+
+	return min(link->framing.subframe_bytes / 2 -
+		   mddi_packet_bytes(link->codec, MDDI_PACKET_HEADER) -
+		   mddi_packet_bytes(link->codec, MDDI_PACKET_FILLER), MDDI_MAX_PACKET_BYTES);
 }
 
 /* Counts one sub-frame. A media frame lasts about as long as the client's frame. */

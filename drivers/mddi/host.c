@@ -30,8 +30,10 @@ static void mddi_link_release(struct device *dev)
 	struct mddi_link *link = to_mddi_link(dev);
 	unsigned int i;
 
-	for (i = 0; i < MDDI_MAX_MESSAGES; i++)
+	for (i = 0; i < MDDI_MAX_MESSAGES; i++) {
 		kfree(link->slots[i].window.buf);
+		kfree(link->slots[i].packets);
+	}
 	if (link->wq)
 		destroy_workqueue(link->wq);
 	ida_free(&mddi_link_ida, dev->id);
@@ -60,11 +62,14 @@ static int mddi_link_alloc_parts(struct mddi_link *link)
 		return -ENOMEM;
 
 	for (i = 0; i < MDDI_MAX_MESSAGES; i++) {
-		link->slots[i].window.buf = kmalloc(MDDI_MAX_WINDOW_BYTES, GFP_KERNEL);
-		if (!link->slots[i].window.buf)
+		struct mddi_slot *slot = &link->slots[i];
+
+		slot->window.buf = kmalloc(MDDI_MAX_WINDOW_BYTES, GFP_KERNEL);
+		slot->packets = kmalloc_array(MDDI_MAX_DRAWS, sizeof(*slot->packets), GFP_KERNEL);
+		if (!slot->window.buf || !slot->packets)
 			return -ENOMEM;
 
-		list_add(&link->slots[i].node, &link->free_slots);
+		list_add(&slot->node, &link->free_slots);
 	}
 
 	return 0;
@@ -88,6 +93,7 @@ static struct mddi_link *mddi_link_alloc(struct mddi_host *host)
 	link->host = host;
 	link->state = MDDI_STATE_STARTING;
 	BLOCKING_INIT_NOTIFIER_HEAD(&link->notifier);
+	ATOMIC_INIT_NOTIFIER_HEAD(&link->tear_notifier);
 	init_waitqueue_head(&link->done_wait);
 	spin_lock_init(&link->queue_lock);
 	INIT_LIST_HEAD(&link->pending);
@@ -203,6 +209,7 @@ int devm_mddi_host_register(struct mddi_host *host)
 	struct device *dev = host->dev;
 	struct mddi_board board = {};
 	struct mddi_link *link;
+	unsigned int i;
 	int ret;
 
 	if (!codec)
@@ -224,6 +231,8 @@ int devm_mddi_host_register(struct mddi_host *host)
 	link->codec = codec;
 	link->board = board;
 	link->info.video_overhead = mddi_packet_bytes(codec, MDDI_PACKET_VIDEO);
+	for (i = 0; i < MDDI_NUM_DRAW_KINDS; i++)
+		link->info.draw_overhead[i] = codec->draw_layouts[i].bytes;
 	link->wish = (struct mddi_wish) {
 		.limits = { board.max_rate_kbps, { host->wired_pairs, host->wired_pairs } },
 		.fast_reverse = board.fast_reverse,
@@ -281,6 +290,18 @@ void mddi_host_wake_request(struct mddi_host *host)
 	mddi_link_schedule(host->link, MDDI_JOB_SERVE);
 }
 EXPORT_SYMBOL_GPL(mddi_host_wake_request);
+
+/**
+ * mddi_host_tear() - report that the client's tearing-effect line has risen
+ * @host: the controller
+ *
+ * Context: any, with none of the locks that the host's operations take.
+ */
+void mddi_host_tear(struct mddi_host *host)
+{
+	atomic_notifier_call_chain(&host->link->tear_notifier, 0, NULL);
+}
+EXPORT_SYMBOL_GPL(mddi_host_tear);
 
 /**
  * mddi_host_fault() - report that the controller needs a reset

@@ -55,6 +55,21 @@ static void mddi_link_notify(struct mddi_link *link, enum mddi_event event)
 	blocking_notifier_call_chain(&link->notifier, event, NULL);
 }
 
+static void mddi_link_publish_rate(struct mddi_link *link)
+{
+	unsigned int rate_kbps = mddi_forward_kbps(&link->params);
+	unsigned int max_packet_bytes = mddi_framing_max_packet(link);
+
+	if (rate_kbps == link->info.rate_kbps && max_packet_bytes == link->info.max_packet_bytes)
+		return;
+
+	scoped_guard(spinlock_irq, &link->queue_lock) {
+		link->info.rate_kbps = rate_kbps;
+		link->info.max_packet_bytes = max_packet_bytes;
+	}
+	mddi_link_notify(link, MDDI_EVENT_RATE);
+}
+
 /* Tells the function drivers of the client, and returns whether that was news. */
 static bool mddi_link_publish(struct mddi_link *link, bool connected)
 {
@@ -162,6 +177,7 @@ static int mddi_link_run(struct mddi_link *link)
 	mddi_queue_open(link);
 	mddi_link_set_state(link, MDDI_STATE_ACTIVE);
 
+	mddi_link_publish_rate(link);
 	if (mddi_link_publish(link, true) || link->picture_lost)
 		mddi_link_notify(link, MDDI_EVENT_READY);
 	link->picture_lost = false;
@@ -296,6 +312,7 @@ static void mddi_link_do_job(struct mddi_link *link, enum mddi_job job)
 	case MDDI_JOB_REFRAME:
 		if (mddi_queue_drain(link) || mddi_framing_start(link))
 			mddi_link_schedule(link, MDDI_JOB_HOST_FAULT);
+		mddi_link_publish_rate(link);
 		break;
 	case MDDI_JOB_CLIMB:
 		mddi_link_change(link, mddi_climb);

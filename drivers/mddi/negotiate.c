@@ -122,8 +122,8 @@ static unsigned int *mddi_pairs(struct mddi_type *type, bool reverse)
 static int mddi_request_handoff(struct mddi_link *link, const struct mddi_handoff *handoff,
 				struct mddi_answer *answer)
 {
-	struct mddi_short_packet packet;
-	const struct mddi_message msg = { .packet = &packet };
+	struct mddi_built_packet packet;
+	const struct mddi_message msg = { .packets = &packet, .num_packets = 1 };
 
 	trace_mddi_handoff(link, "request", handoff);
 	link->codec->encode_handoff(MDDI_PACKET_HANDOFF_REQUEST, handoff, &packet);
@@ -135,8 +135,13 @@ static int mddi_request_handoff(struct mddi_link *link, const struct mddi_handof
 static int mddi_perform_handoff(struct mddi_link *link, const struct mddi_handoff *handoff)
 {
 	struct mddi_type type = link->params.type;
-	struct mddi_short_packet packet;
-	struct mddi_message msg = { .media_frame = true, .packet = &packet, .handoff = &type };
+	struct mddi_built_packet packet;
+	struct mddi_message msg = {
+		.media_frame = true,
+		.packets = &packet,
+		.num_packets = 1,
+		.handoff = &type,
+	};
 
 	trace_mddi_handoff(link, "perform", handoff);
 	link->codec->encode_handoff(MDDI_PACKET_HANDOFF_PERFORM, handoff, &packet);

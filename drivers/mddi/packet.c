@@ -108,16 +108,82 @@ static void mddi_v0_decode_handoff(const struct mddi_packet *pkt, struct mddi_ha
 	handoff->pairs = type >= 1 && type <= 4 ? BIT(type - 1) : 0;
 }
 
-static void mddi_v0_encode_handoff(enum mddi_packet_kind kind, const struct mddi_handoff *handoff,
-				   struct mddi_short_packet *out)
+/* Appends the low @bytes of @value. */
+static void mddi_put(struct mddi_built_packet *out, unsigned int bytes, u32 value)
 {
-	const struct mddi_layout *layout = &mddi_codec_v0.layouts[kind];
+	for (; bytes; bytes--, value >>= BITS_PER_BYTE)
+		out->bytes[out->len++] = value;
+}
 
-	put_unaligned_le16(layout->bytes - MDDI_LENGTH_BYTES, out->bytes);
-	out->bytes[2] = layout->type;
-	out->bytes[3] = FIELD_PREP(MDDI_V0_HANDOFF_REVERSE, handoff->reverse) |
-			FIELD_PREP(MDDI_V0_HANDOFF_TYPE, ilog2(handoff->pairs) + 1);
-	out->len = layout->bytes - MDDI_CRC_BYTES;
+static void mddi_v0_begin(struct mddi_built_packet *out, const struct mddi_layout *layout,
+			  u16 data_len, dma_addr_t data)
+{
+	out->len = 0;
+	out->data_len = data_len;
+	out->data = data;
+	mddi_put(out, MDDI_LENGTH_BYTES, layout->bytes + data_len - MDDI_LENGTH_BYTES);
+	mddi_put(out, 1, layout->type);
+}
+
+static void mddi_v0_encode_handoff(enum mddi_packet_kind kind, const struct mddi_handoff *handoff,
+				   struct mddi_built_packet *out)
+{
+	mddi_v0_begin(out, &mddi_codec_v0.layouts[kind], 0, 0);
+	mddi_put(out, 1, FIELD_PREP(MDDI_V0_HANDOFF_REVERSE, handoff->reverse) |
+			 FIELD_PREP(MDDI_V0_HANDOFF_TYPE, ilog2(handoff->pairs) + 1));
+}
+
+static void mddi_put_pair(struct mddi_built_packet *out, u16 first, u16 second)
+{
+	mddi_put(out, 2, first);
+	mddi_put(out, 2, second);
+}
+
+static void mddi_put_area(struct mddi_built_packet *out, const struct mddi_rect *rect)
+{
+	mddi_put_pair(out, rect->x, rect->y);
+	mddi_put_pair(out, rect->width, rect->height);
+}
+
+/* IV.C */
+static void mddi_v0_encode_draw(const struct mddi_draw *draw, struct mddi_built_packet *out)
+{
+	const struct mddi_rect *rect = &draw->rect;
+
+	mddi_v0_begin(out, &mddi_codec_v0.draw_layouts[draw->kind], draw->data_bytes, draw->data);
+
+	switch (draw->kind) {
+	case MDDI_DRAW_MOVE:
+		mddi_put_area(out, rect);
+		mddi_put_pair(out, draw->move_x, draw->move_y);
+		break;
+	case MDDI_DRAW_FILL:
+		mddi_put_area(out, rect);
+		mddi_put(out, 2, draw->format);
+		mddi_put(out, 4, draw->pixel);
+		break;
+	case MDDI_DRAW_PATTERN:
+		mddi_put_area(out, rect);
+		mddi_put_pair(out, draw->pattern_width, draw->pattern_height);
+		mddi_put(out, 2, draw->format);
+		break;
+	case MDDI_DRAW_BITMAP:
+		mddi_put(out, 2, draw->format);
+		mddi_put(out, 1, MDDI_ATTR_BOTH_EYES);
+		mddi_put_pair(out, rect->x, rect->y);
+		mddi_put_pair(out, rect->x + rect->width - 1, rect->y + rect->height - 1);
+		mddi_put_pair(out, rect->x, rect->y);
+		mddi_put(out, 2, rect->width * rect->height);
+		break;
+	case MDDI_DRAW_COLOR_MAP:
+		mddi_put_pair(out, draw->data_bytes / MDDI_MAP_ENTRY_BYTES, 0);
+		break;
+	default:
+		mddi_put(out, 1, draw->kind == MDDI_DRAW_TRANSPARENT);
+		mddi_put(out, 2, draw->format);
+		mddi_put(out, 4, draw->pixel);
+		break;
+	}
 }
 
 static const struct mddi_codec mddi_codec_v0 = {
@@ -148,6 +214,16 @@ static const struct mddi_codec mddi_codec_v0 = {
 	.decode_status = mddi_v0_decode_status,
 	.decode_handoff = mddi_v0_decode_handoff,
 	.encode_handoff = mddi_v0_encode_handoff,
+	.draw_layouts = {
+		[MDDI_DRAW_MOVE] = { .type = 71, .bytes = 17 },
+		[MDDI_DRAW_FILL] = { .type = 72, .bytes = 19 },
+		[MDDI_DRAW_PATTERN] = { .type = 73, .bytes = 21 },
+		[MDDI_DRAW_BITMAP] = { .type = 1, .bytes = 24 },
+		[MDDI_DRAW_COLOR_MAP] = { .type = 64, .bytes = 11 },
+		[MDDI_DRAW_TRANSPARENT] = { .type = 81, .bytes = 12 },
+		[MDDI_DRAW_OPAQUE] = { .type = 81, .bytes = 12 },
+	},
+	.encode_draw = mddi_v0_encode_draw,
 };
 
 const struct mddi_codec *mddi_codec_find(u16 version)
@@ -266,7 +342,7 @@ const char *mddi_caps_flaw(const struct mddi_caps *caps)
 		return "its frame rate is 0";
 	if (caps->min_subframe_rate > MDDI_MAX_SUBFRAME_RATE)
 		return "its lowest sub-frame rate is above " __stringify(MDDI_MAX_SUBFRAME_RATE);
-	if (!caps->grey_bits && !caps->colormap_size && !caps->rgb_bits && !caps->ycrcb_bits)
+	if (!caps->grey_bits && caps->colormap_size < 2 && !caps->rgb_bits && !caps->ycrcb_bits)
 		return "it has no pixel format";
 	if (mddi_depth_is_partial(caps->rgb_bits) || mddi_depth_is_partial(caps->ycrcb_bits))
 		return "a colour component has no bits";

@@ -53,43 +53,28 @@ unsigned int mddi_request_limit(struct mddi_device *mdev)
 }
 EXPORT_SYMBOL_GPL(mddi_request_limit);
 
-unsigned int mddi_video_bytes(const struct mddi_video *video)
+/**
+ * mddi_panic_send() - get a last picture to the client
+ * @mdev: the function that it is for
+ * @video: the pixels
+ *
+ * Polls until they have gone. Nothing confirms them.
+ *
+ * Context: any, including a panic.
+ */
+void mddi_panic_send(struct mddi_device *mdev, const struct mddi_video *video)
 {
-	unsigned int i;
-	u64 pixels = 0;
+	struct mddi_link *link = mdev->link;
+	const struct mddi_message msg = {
+		.media_frame = true,
+		.video = video,
+		.max_payload = mddi_max_payload(link),
+	};
 
-	for (i = 0; i < video->num_rects; i++)
-		pixels += (u32)video->rects[i].width * video->rects[i].height;
-
-	return DIV_ROUND_UP_ULL(pixels * mddi_format_bits(video->format), BITS_PER_BYTE);
+	if (link->host->ops->panic_send && mddi_link_is_up(link))
+		link->host->ops->panic_send(link->host, &msg);
 }
-
-/* The client may have changed since the request was made. */
-static bool mddi_video_fits(const struct mddi_video *video, const struct mddi_caps *caps)
-{
-	static const u16 components[] = { MDDI_FORMAT_RED, MDDI_FORMAT_GREEN, MDDI_FORMAT_BLUE };
-	unsigned int i;
-
-	if (!video->num_rects || video->num_rects > MDDI_MAX_RECTS)
-		return false;
-
-	if (video->format & MDDI_FORMAT_PACKED && !(caps->features & MDDI_FEATURE_PACKED_VIDEO))
-		return false;
-
-	for (i = 0; i < ARRAY_SIZE(components); i++)
-		if ((video->format & components[i]) > (caps->rgb_bits & components[i]))
-			return false;
-
-	for (i = 0; i < video->num_rects; i++) {
-		const struct mddi_rect *rect = &video->rects[i];
-
-		if (!rect->width || rect->x + rect->width > caps->width ||
-		    !rect->height || rect->y + rect->height > caps->height)
-			return false;
-	}
-
-	return true;
-}
+EXPORT_SYMBOL_GPL(mddi_panic_send);
 
 static int mddi_host_submit(struct mddi_link *link, struct mddi_message *msg)
 {
@@ -110,6 +95,21 @@ static int mddi_host_submit(struct mddi_link *link, struct mddi_message *msg)
 	return 0;
 }
 
+static void mddi_slot_load(struct mddi_link *link, struct mddi_slot *slot, struct mddi_request *req)
+{
+	unsigned int i;
+
+	for (i = 0; i < req->num_draws; i++)
+		link->codec->encode_draw(&req->draws[i], &slot->packets[i]);
+
+	slot->bytes = mddi_request_bytes(link, req);
+	slot->msg.sync = req->sync;
+	slot->msg.packets = slot->packets;
+	slot->msg.num_packets = req->num_draws;
+	slot->msg.video = req->video.num_rects ? &req->video : NULL;
+	slot->msg.max_payload = mddi_max_payload(link);
+}
+
 /* Gives the host @msg, with a reverse window that has @granted bytes for the client. */
 static int mddi_slot_start(struct mddi_link *link, const struct mddi_message *msg,
 			   struct mddi_request *req, unsigned int granted)
@@ -118,8 +118,11 @@ static int mddi_slot_start(struct mddi_link *link, const struct mddi_message *ms
 	int ret;
 
 	slot->req = req;
+	slot->bytes = 0;
 	slot->granted = granted;
 	slot->msg = *msg;
+	if (req)
+		mddi_slot_load(link, slot, req);
 	slot->msg.window = &slot->window;
 	mddi_window_prepare(link, &slot->window, 0, granted);
 
@@ -144,11 +147,7 @@ static int mddi_slot_start(struct mddi_link *link, const struct mddi_message *ms
 static int mddi_start_bulk(struct mddi_link *link, struct mddi_request *req)
 {
 	bool periodic = mddi_link_is_periodic(link);
-	const struct mddi_message msg = {
-		.media_frame = !periodic,
-		.video = req ? &req->video : NULL,
-		.max_payload = MDDI_MAX_PACKET_BYTES - link->info.video_overhead,
-	};
+	const struct mddi_message msg = { .media_frame = !periodic };
 
 	if (list_count_nodes(&link->bulk_slots) == MDDI_BULK_SLOTS)
 		return -EBUSY;
@@ -204,7 +203,7 @@ void mddi_queue_reap(struct mddi_link *link)
 		if (slot->req) {
 			link->counters[MDDI_COUNT_REQUESTS]++;
 			link->counters[MDDI_COUNT_DAMAGED_REQUESTS] += status == -EAGAIN;
-			trace_mddi_complete(link, slot->req, status);
+			trace_mddi_complete(link, slot, status);
 			slot->req->complete(slot->req, status);
 		}
 	}
@@ -238,7 +237,7 @@ static void mddi_queue_start_requests(struct mddi_link *link)
 
 	while ((req = mddi_queue_peek(link))) {
 		ret = -EINVAL;
-		if (mddi_video_fits(&req->video, &link->caps))
+		if (mddi_request_fits(link, req))
 			ret = mddi_start_bulk(link, req);
 
 		/* Even a refusal waits its turn. */
@@ -272,28 +271,31 @@ void mddi_queue_feed(struct mddi_link *link)
 		mddi_start_urgent(link);
 }
 
-static unsigned int mddi_message_limit_ms(struct mddi_link *link, const struct mddi_message *msg)
+/* The longest that @msg may take, with @bytes of a request in it */
+static unsigned int mddi_message_limit_ms(struct mddi_link *link, const struct mddi_message *msg,
+					  u64 bytes)
 {
-	u64 bytes = link->framing.subframe_bytes;
-
+	bytes += link->framing.subframe_bytes;
 	if (msg->calibrate)
 		bytes += mddi_packet_bytes(link->codec, MDDI_PACKET_CALIBRATION);
-	if (msg->video)
-		bytes += mddi_video_bytes(msg->video) +
-			 msg->video->num_rects * link->info.video_overhead;
 	if (msg->round_trip)
 		bytes += mddi_packet_bytes(link->codec, MDDI_PACKET_ROUND_TRIP);
 	if (msg->window)
 		bytes += msg->window->forward_bytes;
 
 	/* Urgent windows may take half of the link. */
-	return div_u64(mddi_link_time_us(&link->params, 3 * bytes), USEC_PER_MSEC) +
-	       MDDI_HOST_SLACK_MS;
+	return div_u64(mddi_link_time_us(&link->params, 3 * bytes) + 2 * msg->sync.timeout_us,
+		       USEC_PER_MSEC) + MDDI_HOST_SLACK_MS;
 }
 
-static struct mddi_message *mddi_oldest_message(struct mddi_link *link)
+static unsigned int mddi_slot_limit_ms(struct mddi_link *link, const struct mddi_slot *slot)
 {
-	return &list_first_entry(&link->bulk_slots, struct mddi_slot, node)->msg;
+	return mddi_message_limit_ms(link, &slot->msg, slot->bytes);
+}
+
+static struct mddi_slot *mddi_oldest_slot(struct mddi_link *link)
+{
+	return list_first_entry_or_null(&link->bulk_slots, struct mddi_slot, node);
 }
 
 /* Waits until the host has finished some message, or @ticks have run out. */
@@ -312,7 +314,7 @@ static int mddi_wait_done(struct mddi_link *link, unsigned int *ticks)
 /* Sends a message of the core's own and waits for it. No slot may be in use. */
 int mddi_transfer(struct mddi_link *link, struct mddi_message *msg)
 {
-	unsigned int ticks = mddi_message_limit_ms(link, msg) / MDDI_TICK_MS;
+	unsigned int ticks = mddi_message_limit_ms(link, msg, 0) / MDDI_TICK_MS;
 	int ret;
 
 	lockdep_assert_held(&link->lock);
@@ -334,15 +336,15 @@ int mddi_transfer(struct mddi_link *link, struct mddi_message *msg)
 
 static int mddi_wait_oldest(struct mddi_link *link)
 {
-	struct mddi_message *msg = mddi_oldest_message(link);
-	unsigned int ticks = mddi_message_limit_ms(link, msg) / MDDI_TICK_MS;
+	struct mddi_slot *slot = mddi_oldest_slot(link);
+	unsigned int ticks = mddi_slot_limit_ms(link, slot) / MDDI_TICK_MS;
 	int ret;
 
 	/* No slot is filled meanwhile, so only a few urgent ones can come first. */
 	do {
 		ret = mddi_wait_done(link, &ticks);
 		mddi_queue_reap(link);
-	} while (!ret && !list_empty(&link->bulk_slots) && mddi_oldest_message(link) == msg);
+	} while (!ret && mddi_oldest_slot(link) == slot);
 
 	return ret;
 }
@@ -397,7 +399,7 @@ void mddi_queue_tick(struct mddi_link *link)
 	if (!link->idle_ticks)
 		return;
 
-	limit_ms = mddi_message_limit_ms(link, mddi_oldest_message(link));
+	limit_ms = mddi_slot_limit_ms(link, mddi_oldest_slot(link));
 	if (link->idle_ticks * MDDI_TICK_MS > limit_ms)
 		mddi_link_schedule(link, MDDI_JOB_HOST_FAULT);
 }

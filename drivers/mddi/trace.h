@@ -109,7 +109,7 @@ TRACE_EVENT(mddi_send,
 	TP_fast_assign(
 		__entry->link = link->dev.id;
 		__entry->media_frame = msg->media_frame;
-		__entry->packet = msg->packet;
+		__entry->packet = msg->num_packets;
 		__entry->calibrate = msg->calibrate;
 		__entry->video = msg->video;
 		__entry->round_trip = msg->round_trip;
@@ -119,7 +119,7 @@ TRACE_EVENT(mddi_send,
 	),
 	TP_printk("mddi%d%s%s%s%s%s%s%s%s",
 		  __entry->link, __entry->media_frame ? " header" : "",
-		  __entry->packet ? " handoff" : "", __entry->calibrate ? " calibration" : "",
+		  __entry->packet ? " packets" : "", __entry->calibrate ? " calibration" : "",
 		  __entry->video ? " video" : "", __entry->round_trip ? " round-trip" : "",
 		  __entry->window ? " window" : "",
 		  __entry->ends_subframe ? " ends-subframe" : "",
@@ -297,8 +297,8 @@ TRACE_EVENT(mddi_caps,
 );
 
 TRACE_EVENT(mddi_complete,
-	TP_PROTO(const struct mddi_link *link, const struct mddi_request *req, int status),
-	TP_ARGS(link, req, status),
+	TP_PROTO(const struct mddi_link *link, const struct mddi_slot *slot, int status),
+	TP_ARGS(link, slot, status),
 	TP_STRUCT__entry(
 		__field(int, link)
 		__field(u32, bytes)
@@ -307,7 +307,7 @@ TRACE_EVENT(mddi_complete,
 	),
 	TP_fast_assign(
 		__entry->link = link->dev.id;
-		__entry->bytes = mddi_video_bytes(&req->video);
+		__entry->bytes = slot->bytes;
 		__entry->limit = link->request_limit;
 		__entry->status = status;
 	),

@@ -27,6 +27,9 @@
 #define QMH_COMMAND_CLOCKS	1000
 #define QMH_COMMAND_SLACK_US	USEC_PER_SEC
 
+#define QMH_PANIC_POLL_US	100
+#define QMH_PANIC_TIMEOUT_US	(2 * USEC_PER_SEC)
+
 static struct qmh *to_qmh(struct mddi_host *host)
 {
 	return container_of(host, struct qmh, host);
@@ -55,7 +58,7 @@ static void qmh_power_off(struct qmh *qmh)
 
 static void qmh_write_time(struct qmh *qmh, unsigned int reg, u64 time_ns)
 {
-	writel(DIV_ROUND_UP_ULL(clk_get_rate(qmh->clk) * time_ns, NSEC_PER_SEC), qmh->regs + reg);
+	writel(qmh_clock_periods(qmh, time_ns), qmh->regs + reg);
 }
 
 static void qmh_set_waveforms(struct qmh *qmh)
@@ -93,7 +96,10 @@ static int qmh_enable(struct mddi_host *host)
 	writel(host->version, qmh->regs + QMH_VERSION);
 	qmh_rings_start(qmh);
 
-	writel(QMH_IRQS, qmh->regs + QMH_IRQ_ENABLE);
+	scoped_guard(spinlock_irq, &qmh->lock) {
+		qmh->enabled = true;
+		writel(QMH_IRQS | qmh->tear_irq, qmh->regs + QMH_IRQ_ENABLE);
+	}
 	writel(QMH_CTRL_ANSWER | FIELD_PREP(QMH_CTRL_TIMED, host->timed_wake), qmh->regs + QMH_CTRL);
 	enable_irq(qmh->irq);
 
@@ -105,6 +111,8 @@ static void qmh_disable(struct mddi_host *host)
 	struct qmh *qmh = to_qmh(host);
 
 	disable_irq(qmh->irq);
+	scoped_guard(spinlock_irq, &qmh->lock)
+		qmh->enabled = false;
 	qmh_power_off(qmh);
 	phy_power_off(qmh->phy);
 	qmh_rings_flush(qmh);
@@ -197,7 +205,7 @@ static int qmh_cancel(struct mddi_host *host)
 static irqreturn_t qmh_irq(int irq, void *data)
 {
 	struct qmh *qmh = data;
-	u32 status = readl(qmh->regs + QMH_IRQ_STATUS) & QMH_IRQS;
+	u32 status = readl(qmh->regs + QMH_IRQ_STATUS) & (QMH_IRQS | READ_ONCE(qmh->tear_irq));
 
 	if (!status)
 		return IRQ_NONE;
@@ -209,6 +217,8 @@ static irqreturn_t qmh_irq(int irq, void *data)
 		readl(qmh->regs + QMH_IRQ_STATUS);
 		qmh_rings_reap(qmh);
 	}
+	if (status & QMH_IRQ_TEAR)
+		mddi_host_tear(&qmh->host);
 	if (status & QMH_IRQ_REQUEST)
 		mddi_host_wake_request(&qmh->host);
 	if (status & QMH_IRQ_BUS_ERROR)
@@ -220,6 +230,45 @@ static irqreturn_t qmh_irq(int irq, void *data)
 static void qmh_poll(struct mddi_host *host)
 {
 	qmh_rings_reap(to_qmh(host));
+}
+
+static void qmh_enable_tear(struct mddi_host *host, bool enable)
+{
+	struct qmh *qmh = to_qmh(host);
+
+	guard(spinlock_irqsave)(&qmh->lock);
+
+	/* An old edge would pass for a new one. */
+	if (qmh->enabled && enable)
+		writel(QMH_IRQ_TEAR, qmh->regs + QMH_IRQ_STATUS);
+
+	WRITE_ONCE(qmh->tear_irq, enable ? QMH_IRQ_TEAR : 0);
+	if (qmh->enabled)
+		writel(QMH_IRQS | qmh->tear_irq, qmh->regs + QMH_IRQ_ENABLE);
+}
+
+static void qmh_panic_send(struct mddi_host *host, const struct mddi_message *msg)
+{
+	struct qmh *qmh = to_qmh(host);
+	u32 status;
+	bool done;
+
+	if (!READ_ONCE(qmh->enabled))
+		return;
+
+	if (readl_poll_timeout_atomic(qmh->regs + QMH_STATUS, status,
+				      (status & QMH_STATUS_STATE) != QMH_STATE_SHUTTING_DOWN,
+				      QMH_PANIC_POLL_US, QMH_COMMAND_SLACK_US))
+		return;
+
+	if (!qmh_rings_panic_submit(qmh, msg))
+		return;
+
+	writel(QMH_COMMAND_WAKE, qmh->regs + QMH_COMMAND);
+
+	/* The DMA would go on without us, but a reboot may follow at once. */
+	read_poll_timeout_atomic(qmh_rings_panic_done, done, done, QMH_PANIC_POLL_US,
+				 QMH_PANIC_TIMEOUT_US, false, qmh);
 }
 
 static const struct mddi_host_ops qmh_ops = {
@@ -234,6 +283,8 @@ static const struct mddi_host_ops qmh_ops = {
 	.submit = qmh_submit,
 	.cancel = qmh_cancel,
 	.poll = qmh_poll,
+	.enable_tear = qmh_enable_tear,
+	.panic_send = qmh_panic_send,
 };
 
 static int qmh_identify(struct qmh *qmh)
@@ -246,6 +297,8 @@ static int qmh_identify(struct qmh *qmh)
 	if (clock_hz < QMH_MIN_CLOCK_HZ || clock_hz > QMH_MAX_CLOCK_HZ)
 		return dev_err_probe(dev, -EINVAL, "the clock is %lu Hz, but must be %lu to %lu\n",
 				     clock_hz, QMH_MIN_CLOCK_HZ, QMH_MAX_CLOCK_HZ);
+
+	qmh->clock_hz = clock_hz;
 
 	ret = qmh_power_on(qmh);
 	if (ret)
@@ -330,6 +383,7 @@ static int qmh_probe(struct platform_device *pdev)
 	qmh->host.dev = dev;
 	qmh->host.ops = &qmh_ops;
 	spin_lock_init(&qmh->lock);
+	INIT_LIST_HEAD(&qmh->panic_msg.node);
 
 	qmh->regs = devm_platform_ioremap_resource(pdev, 0);
 	if (IS_ERR(qmh->regs))

@@ -10,6 +10,7 @@
 #include <linux/log2.h>
 #include <linux/mddi/host.h>
 #include <linux/spinlock.h>
+#include <linux/time64.h>
 
 #define QMH_ID			0x000
 #define  QMH_ID_VALUE		0x4d444449
@@ -24,6 +25,9 @@
 #define  QMH_COMMAND_WAKE	1
 #define  QMH_COMMAND_SHUTDOWN	2
 #define  QMH_COMMAND_ABORT	3
+#define QMH_STATUS		0x018
+#define  QMH_STATUS_STATE	GENMASK(1, 0)
+#define  QMH_STATE_SHUTTING_DOWN 3
 #define QMH_IRQ_STATUS		0x020
 #define QMH_IRQ_ENABLE		0x024
 #define  QMH_IRQ_DONE		BIT(0)
@@ -32,6 +36,7 @@
 #define  QMH_IRQ_REQUEST	BIT(3)
 #define  QMH_IRQ_ABORTED	BIT(4)
 #define  QMH_IRQ_BUS_ERROR	BIT(5)
+#define  QMH_IRQ_TEAR		BIT(6)
 #define QMH_WAKE_SETTLE		0x030
 #define QMH_WAKE_HIGH		0x034
 #define QMH_WAKE_LOW		0x038
@@ -89,10 +94,14 @@ struct qmh_ring {
  * @reset: its reset
  * @phy: its PHY
  * @irq: its interrupt, enabled while the controller is
+ * @clock_hz: the rate of @clk
  * @rate_kbps: the rate on each pair
  * @reverse: the reverse ring
  * @reverse_dma: its DMA address
  * @lock: guards the members below, and reading the reverse ring
+ * @enabled: the registers may be touched
+ * @tear_irq: QMH_IRQ_TEAR if the core wants it, or 0
+ * @panic_msg: the message of a panic
  * @rings: the descriptor rings
  * @sequence: the number that the next descriptor is written back with
  */
@@ -103,11 +112,15 @@ struct qmh {
 	struct reset_control *reset;
 	struct phy *phy;
 	int irq;
+	unsigned long clock_hz;
 	unsigned int rate_kbps;
 	u8 *reverse;
 	dma_addr_t reverse_dma;
 
 	spinlock_t lock;	/* see above */
+	bool enabled;
+	u32 tear_irq;
+	struct mddi_message panic_msg;
 	struct qmh_ring rings[QMH_NUM_RINGS];
 	u16 sequence;
 };
@@ -118,9 +131,16 @@ static inline u32 qmh_type_value(const struct mddi_type *type)
 	       FIELD_PREP(QMH_TYPE_REVERSE, ilog2(type->reverse_pairs));
 }
 
+static inline u32 qmh_clock_periods(const struct qmh *qmh, u64 time_ns)
+{
+	return DIV_ROUND_UP_ULL(qmh->clock_hz * time_ns, NSEC_PER_SEC);
+}
+
 int qmh_rings_alloc(struct qmh *qmh);
 void qmh_rings_start(struct qmh *qmh);
 int qmh_rings_submit(struct qmh *qmh, struct mddi_message *msg);
+bool qmh_rings_panic_submit(struct qmh *qmh, const struct mddi_message *msg);
+bool qmh_rings_panic_done(struct qmh *qmh);
 void qmh_rings_reap(struct qmh *qmh);
 void qmh_rings_flush(struct qmh *qmh);
 

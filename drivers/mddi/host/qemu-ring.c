@@ -12,6 +12,9 @@
 
 #define QMH_RING_DESCS		256
 
+/* The parts of a message that take one descriptor at most */
+#define QMH_SINGLE_PARTS	5
+
 /* Room for every window that can be outstanding, so the ring never overflows */
 #define QMH_REVERSE_BYTES	SZ_64K
 static_assert(QMH_REVERSE_BYTES >= MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES);
@@ -21,7 +24,13 @@ static_assert(QMH_REVERSE_BYTES >= MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES);
 #define QMH_DESC_LAST		BIT(9)
 #define QMH_DESC_CLOSE		BIT(10)
 
+#define QMH_PACKET_DATA		BIT(8)
 #define QMH_PACKET_HANDOFF	BIT(9)
+#define QMH_PACKET_DATA_BYTES	GENMASK(31, 16)
+
+#define QMH_SOURCE_RAW		BIT(4)
+
+#define QMH_SYNC_SAME		BIT(0)
 
 enum qmh_op {
 	QMH_OP_PACKET = 1,
@@ -30,6 +39,7 @@ enum qmh_op {
 	QMH_OP_MEASURE = 4,
 	QMH_OP_MEDIA_FRAME = 5,
 	QMH_OP_CALIBRATE = 6,
+	QMH_OP_SYNC = 7,
 };
 
 #define QMH_DESC_DONE		BIT(31)
@@ -38,6 +48,7 @@ enum qmh_op {
 #define  QMH_RESULT_OK		0
 #define  QMH_RESULT_ABORTED	3
 #define  QMH_RESULT_NO_REPLY	4
+#define  QMH_RESULT_OVERFLOW	5
 
 struct qmh_desc {
 	__le32 control;
@@ -57,8 +68,15 @@ struct qmh_desc {
 			__le16 format;
 			u8 attributes;
 			u8 source;
-			__le16 max_payload;
+			__le32 max_payload;
+			__le32 unused;
+			__le64 lut;
 		} pixels;
+		struct {
+			__le32 delay;
+			__le32 timeout;
+			__le32 flags;
+		} sync;
 		struct {
 			u8 flags, divisor, turnaround1, turnaround2;
 			__le32 forward_bytes;
@@ -83,6 +101,10 @@ static const struct {
 	[MDDI_SOURCE_SOLID] = { 0, 0 },
 	[MDDI_SOURCE_XRGB8888] = { 1, 4 },
 	[MDDI_SOURCE_RGB565] = { 2, 2 },
+	[MDDI_SOURCE_RGB888] = { 3, 3 },
+	[MDDI_SOURCE_BYTE] = { 4, 1 },
+	[MDDI_SOURCE_YUYV] = { 5, 2 },
+	[MDDI_SOURCE_INPUT] = { 6, 0 },
 };
 
 int qmh_rings_alloc(struct qmh *qmh)
@@ -136,16 +158,31 @@ static struct qmh_desc *qmh_desc_add(struct qmh_ring *ring, enum qmh_op op)
 	return desc;
 }
 
-static void qmh_add_packet(struct qmh_ring *ring, const struct mddi_message *msg)
+static void qmh_add_packet(struct qmh_ring *ring, const struct mddi_built_packet *packet,
+			   const struct mddi_type *handoff)
 {
 	struct qmh_desc *desc = qmh_desc_add(ring, QMH_OP_PACKET);
+	u32 size = packet->len;
 
-	memcpy(desc->packet.bytes, msg->packet->bytes, msg->packet->len);
-	desc->packet.size = cpu_to_le32(msg->packet->len);
-	if (msg->handoff) {
-		desc->packet.size |= cpu_to_le32(QMH_PACKET_HANDOFF);
-		desc->packet.type = cpu_to_le32(qmh_type_value(msg->handoff));
+	memcpy(desc->packet.bytes, packet->bytes, packet->len);
+	if (packet->data_len) {
+		size |= QMH_PACKET_DATA | FIELD_PREP(QMH_PACKET_DATA_BYTES, packet->data_len);
+		desc->packet.data_addr = cpu_to_le64(packet->data);
 	}
+	if (handoff) {
+		size |= QMH_PACKET_HANDOFF;
+		desc->packet.type = cpu_to_le32(qmh_type_value(handoff));
+	}
+	desc->packet.size = cpu_to_le32(size);
+}
+
+static void qmh_add_sync(struct qmh *qmh, struct qmh_ring *ring, u32 delay_us, u32 timeout_us)
+{
+	struct qmh_desc *desc = qmh_desc_add(ring, QMH_OP_SYNC);
+
+	desc->sync.delay = cpu_to_le32(qmh_clock_periods(qmh, (u64)delay_us * NSEC_PER_USEC));
+	desc->sync.timeout = cpu_to_le32(qmh_clock_periods(qmh, (u64)timeout_us * NSEC_PER_USEC));
+	desc->sync.flags = cpu_to_le32(timeout_us ? 0 : QMH_SYNC_SAME);
 }
 
 static void qmh_add_pixels(struct qmh_ring *ring, const struct mddi_message *msg,
@@ -167,8 +204,10 @@ static void qmh_add_pixels(struct qmh_ring *ring, const struct mddi_message *msg
 	desc->pixels.height = cpu_to_le16(rect->height);
 	desc->pixels.format = cpu_to_le16(msg->video->format);
 	desc->pixels.attributes = msg->video->attributes;
-	desc->pixels.source = qmh_sources[image->source].code;
-	desc->pixels.max_payload = cpu_to_le16(msg->max_payload);
+	desc->pixels.source = qmh_sources[image->source].code |
+			      (msg->video->raw ? QMH_SOURCE_RAW : 0);
+	desc->pixels.max_payload = cpu_to_le32(msg->max_payload);
+	desc->pixels.lut = cpu_to_le64(image->lut);
 }
 
 static void qmh_add_window(struct qmh_ring *ring, const struct mddi_message *msg)
@@ -188,26 +227,29 @@ static void qmh_add_window(struct qmh_ring *ring, const struct mddi_message *msg
 		desc->reverse.sample[i] = cpu_to_le16(window->timing.sample[i]);
 }
 
-int qmh_rings_submit(struct qmh *qmh, struct mddi_message *msg)
+static int qmh_rings_add(struct qmh *qmh, struct mddi_message *msg)
 {
-	unsigned int i, rects = msg->video ? msg->video->num_rects : 0;
-	unsigned int count = msg->media_frame + !!msg->packet + msg->calibrate + rects +
-			     !!msg->round_trip + !!msg->window;
 	struct qmh_ring *ring = &qmh->rings[msg->urgent ? QMH_RING_URGENT : QMH_RING_BULK];
+	unsigned int i, rects = msg->video ? msg->video->num_rects : 0;
 
-	guard(spinlock_irq)(&qmh->lock);
-
-	if (ring->head - ring->tail + count >= QMH_RING_DESCS)
+	if (ring->head - ring->tail + QMH_SINGLE_PARTS + msg->num_packets + 2 * rects >=
+	    QMH_RING_DESCS)
 		return -EBUSY;
 
 	if (msg->media_frame)
 		qmh_desc_add(ring, QMH_OP_MEDIA_FRAME);
-	if (msg->packet)
-		qmh_add_packet(ring, msg);
+	if (msg->sync.timeout_us)
+		qmh_add_sync(qmh, ring, msg->sync.delay_us, msg->sync.timeout_us);
+	for (i = 0; i < msg->num_packets; i++)
+		qmh_add_packet(ring, &msg->packets[i],
+			       i + 1 == msg->num_packets ? msg->handoff : NULL);
 	if (msg->calibrate)
 		qmh_desc_add(ring, QMH_OP_CALIBRATE);
-	for (i = 0; i < rects; i++)
+	for (i = 0; i < rects; i++) {
+		if (msg->video->delays_us)
+			qmh_add_sync(qmh, ring, msg->video->delays_us[i], 0);
 		qmh_add_pixels(ring, msg, &msg->video->rects[i]);
+	}
 	if (msg->round_trip)
 		qmh_desc_add(ring, QMH_OP_MEASURE);
 	if (msg->window)
@@ -219,6 +261,39 @@ int qmh_rings_submit(struct qmh *qmh, struct mddi_message *msg)
 	writel(ring->head % QMH_RING_DESCS, ring->regs + QMH_RING_HEAD);
 
 	return 0;
+}
+
+int qmh_rings_submit(struct qmh *qmh, struct mddi_message *msg)
+{
+	guard(spinlock_irq)(&qmh->lock);
+
+	return qmh_rings_add(qmh, msg);
+}
+
+/* A CPU that was stopped with the lock may have left the ring half written. */
+bool qmh_rings_panic_submit(struct qmh *qmh, const struct mddi_message *msg)
+{
+	unsigned long flags;
+	bool queued = false;
+
+	if (!spin_trylock_irqsave(&qmh->lock, flags))
+		return false;
+
+	if (list_empty(&qmh->panic_msg.node)) {
+		qmh->panic_msg = *msg;
+		INIT_LIST_HEAD(&qmh->panic_msg.node);
+		queued = !qmh_rings_add(qmh, &qmh->panic_msg);
+	}
+	spin_unlock_irqrestore(&qmh->lock, flags);
+
+	return queued;
+}
+
+bool qmh_rings_panic_done(struct qmh *qmh)
+{
+	struct qmh_desc *last = qmh_desc_at(&qmh->rings[QMH_RING_BULK], qmh->panic_msg.cookie - 1);
+
+	return le32_to_cpu(READ_ONCE(last->status)) & QMH_DESC_DONE;
 }
 
 static void qmh_take_window(struct qmh *qmh, const struct qmh_desc *desc,
@@ -247,6 +322,9 @@ static void qmh_take_result(struct qmh *qmh, const struct qmh_desc *desc, struct
 
 	if (result == QMH_RESULT_ABORTED) {
 		msg->status = -ECANCELED;
+	} else if (op == QMH_OP_PIXELS &&
+		   (result == QMH_RESULT_NO_REPLY || result == QMH_RESULT_OVERFLOW)) {
+		msg->status = -ENODATA;
 	} else if (result != QMH_RESULT_OK && result != QMH_RESULT_NO_REPLY) {
 		msg->status = -EIO;
 	} else if (op == QMH_OP_REVERSE && msg->window) {
@@ -260,8 +338,9 @@ static void qmh_take_result(struct qmh *qmh, const struct qmh_desc *desc, struct
 
 static void qmh_finish(struct qmh *qmh, struct mddi_message *msg)
 {
-	list_del(&msg->node);
-	mddi_host_message_done(&qmh->host, msg);
+	list_del_init(&msg->node);
+	if (msg != &qmh->panic_msg)
+		mddi_host_message_done(&qmh->host, msg);
 }
 
 /* Takes the ring's oldest descriptor back, if it is the one that was finished next. */

@@ -93,6 +93,10 @@ static void pixel_sizes(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, mddi_format_bits(0x5666), 18);
 	KUNIT_EXPECT_EQ(test, mddi_format_bits(0x5888), 24);
 	KUNIT_EXPECT_EQ(test, mddi_format_bits(0x4565), 24);
+	KUNIT_EXPECT_EQ(test, mddi_format_bits(0x1004), 4);
+	KUNIT_EXPECT_EQ(test, mddi_format_bits(0x2004), 8);
+	KUNIT_EXPECT_EQ(test, mddi_format_bits(0x7888), 16);
+	KUNIT_EXPECT_EQ(test, mddi_format_bits(0x7666), 12);
 }
 
 static void status_of_the_patent(struct kunit *test)
@@ -214,7 +218,7 @@ static void handoff_is_built(struct kunit *test)
 	static const u8 perform[] = { 0x04, 0x00, 77, 0x82 };
 	const struct mddi_codec *codec = mddi_codec_find(0);
 	struct mddi_handoff handoff = { .pairs = 8 };
-	struct mddi_short_packet out;
+	struct mddi_built_packet out;
 
 	codec->encode_handoff(MDDI_PACKET_HANDOFF_REQUEST, &handoff, &out);
 	KUNIT_ASSERT_EQ(test, out.len, sizeof(request));
@@ -243,6 +247,39 @@ static void handoff_is_read(struct kunit *test)
 		mddi_codec_find(0)->decode_handoff(&win->pkt, &handoff);
 		KUNIT_EXPECT_EQ(test, handoff.pairs, pairs[type]);
 		KUNIT_EXPECT_EQ(test, handoff.reverse, type % 2);
+	}
+}
+
+static void drawing_packets(struct kunit *test)
+{
+	static const struct {
+		u16 data_bytes;
+		u8 len;
+		u8 bytes[MDDI_MAX_SHORT_BYTES];
+	} want[MDDI_NUM_DRAW_KINDS] = {
+		[MDDI_DRAW_MOVE] = { 0, 15, { 15, 0, 71, 1, 1, 2, 0, 3, 0, 4, 0, 5, 0, 250, 255 } },
+		[MDDI_DRAW_FILL] = { 0, 17, { 17, 0, 72, 1, 1, 2, 0, 3, 0, 4, 0, 0x88, 0x58,
+					      0xcc, 0xbb, 0xaa, 0 } },
+		[MDDI_DRAW_PATTERN] = { 168, 17, { 187, 0, 73, 1, 1, 2, 0, 3, 0, 4, 0, 7, 0, 8, 0,
+						   0x88, 0x58 } },
+		[MDDI_DRAW_BITMAP] = { 36, 20, { 58, 0, 1, 0x88, 0x58, 3, 1, 1, 2, 0, 3, 1, 5, 0,
+						 1, 1, 2, 0, 12, 0 } },
+		[MDDI_DRAW_COLOR_MAP] = { 768, 7, { 9, 3, 64, 0, 1, 0, 0 } },
+		[MDDI_DRAW_TRANSPARENT] = { 0, 10, { 10, 0, 81, 1, 0x88, 0x58, 0xcc, 0xbb, 0xaa } },
+		[MDDI_DRAW_OPAQUE] = { 0, 10, { 10, 0, 81, 0, 0x88, 0x58, 0xcc, 0xbb, 0xaa } },
+	};
+	struct mddi_draw draw = {
+		.rect = { 0x101, 2, 3, 4 }, .move_x = 5, .move_y = -6,
+		.pattern_width = 7, .pattern_height = 8, .format = 0x5888, .pixel = 0xaabbcc,
+	};
+	struct mddi_built_packet out;
+
+	for (draw.kind = 0; draw.kind < MDDI_NUM_DRAW_KINDS; draw.kind++) {
+		draw.data_bytes = want[draw.kind].data_bytes;
+		mddi_codec_find(0)->encode_draw(&draw, &out);
+		KUNIT_ASSERT_EQ(test, out.len, want[draw.kind].len);
+		KUNIT_EXPECT_MEMEQ(test, out.bytes, want[draw.kind].bytes, out.len);
+		KUNIT_EXPECT_EQ(test, out.data_len, draw.data_bytes);
 	}
 }
 
@@ -351,6 +388,7 @@ static struct kunit_case packet_cases[] = {
 	KUNIT_CASE(caps_flaws),
 	KUNIT_CASE(handoff_is_built),
 	KUNIT_CASE(handoff_is_read),
+	KUNIT_CASE(drawing_packets),
 	KUNIT_CASE(error_codes),
 	KUNIT_CASE(unknown_type_is_skipped),
 	KUNIT_CASE(length_zero_ends_the_window),

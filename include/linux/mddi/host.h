@@ -94,20 +94,26 @@ struct mddi_framing {
 };
 
 /**
- * struct mddi_short_packet - a packet that the core has built
+ * struct mddi_built_packet - a packet that the core has built; the host adds the CRCs
  * @len: bytes in @bytes
- * @bytes: the packet up to its one CRC, which the host adds
+ * @bytes: the packet up to its first CRC
+ * @data_len: bytes of data behind that CRC; with 0 there is no second CRC
+ * @data: their DMA address
  */
-struct mddi_short_packet {
+struct mddi_built_packet {
 	u8 len;
 	u8 bytes[MDDI_MAX_SHORT_BYTES];
+	u16 data_len;
+	dma_addr_t data;
 };
 
 /**
  * struct mddi_message - packets for a host to send in one piece
  * @media_frame: start a media frame, after the present sub-frame if there is one
- * @packet: send this packet
- * @handoff: change to this type as @packet ends, and send a header
+ * @sync: wait for the tearing-effect line
+ * @packets: send these packets
+ * @num_packets: how many there are
+ * @handoff: change to this type as the last of them ends, and send a header
  * @calibrate: send a skew calibration packet
  * @video: send these pixels
  * @max_payload: most bytes of pixels in one video packet
@@ -116,7 +122,8 @@ struct mddi_short_packet {
  * @urgent: the message overtakes others, even between two of their packets
  * @ends_subframe: @window, which is urgent, is the last packet of a sub-frame
  * @ends_media_frame: it is the last of its media frame too
- * @status: set by the host: 0, or the error of a part that failed
+ * @status: set by the host: 0, or the error of a part that failed; -ENODATA
+ *	if that was the video input
  * @node: for the use of whoever has the message
  * @cookie: for the host's use while it has the message
  *
@@ -125,7 +132,9 @@ struct mddi_short_packet {
  */
 struct mddi_message {
 	bool media_frame;
-	const struct mddi_short_packet *packet;
+	struct mddi_sync sync;
+	const struct mddi_built_packet *packets;
+	unsigned int num_packets;
 	const struct mddi_type *handoff;
 	bool calibrate;
 	const struct mddi_video *video;
@@ -163,8 +172,14 @@ struct mddi_message {
  *	mddi_host_message_done().
  * @cancel: finish all messages now, those not yet sent with -ECANCELED
  * @poll: look for finished messages, in case an interrupt was lost
+ * @enable_tear: start or stop calling mddi_host_tear(), now and after any later
+ *	@enable; optional
+ * @panic_send: send a message behind those that are queued, wake the link, and
+ *	poll until it is gone. It may not sleep or wait for a lock, and the core
+ *	does not want the message back; optional.
  *
- * The core calls one at a time. All may sleep, and none waits without a limit.
+ * The core calls the last two at any time and from any context. It calls the
+ * others one at a time, and they may sleep. None waits without a limit.
  */
 struct mddi_host_ops {
 	int (*enable)(struct mddi_host *host);
@@ -178,6 +193,8 @@ struct mddi_host_ops {
 	int (*submit)(struct mddi_host *host, struct mddi_message *msg);
 	int (*cancel)(struct mddi_host *host);
 	void (*poll)(struct mddi_host *host);
+	void (*enable_tear)(struct mddi_host *host, bool enable);
+	void (*panic_send)(struct mddi_host *host, const struct mddi_message *msg);
 };
 
 /**
@@ -205,6 +222,7 @@ struct mddi_host {
 int devm_mddi_host_register(struct mddi_host *host);
 void mddi_host_message_done(struct mddi_host *host, struct mddi_message *msg);
 void mddi_host_wake_request(struct mddi_host *host);
+void mddi_host_tear(struct mddi_host *host);
 void mddi_host_fault(struct mddi_host *host);
 
 #endif

@@ -17,12 +17,13 @@ struct notifier_block;
 
 #define MODULE_ALIAS_MDDI(function)	MODULE_ALIAS("mddi:" function)
 
-/* Most rectangles in one request */
+/* Most rectangles, and most drawing packets, in one request */
 #define MDDI_MAX_RECTS		32
+#define MDDI_MAX_DRAWS		64
 
 /**
  * struct mddi_device - one function of a client
- * @dev: the device on the MDDI bus
+ * @dev: the device on the MDDI bus; it shares the host's device tree node
  * @link: the link that leads to it; private to the core
  * @function: which function it is, MDDI_FUNCTION_*
  * @dma_dev: the device that reads and writes buffers for it
@@ -66,13 +67,19 @@ void mddi_driver_unregister(struct mddi_driver *drv);
  *	restarts the link and across system suspend.
  * @failed: the core has given up on that client, and tries again now and then
  * @caps: its capabilities, if @connected
+ * @rate_kbps: the forward rate over all pairs, if @connected
+ * @max_packet_bytes: the longest drawing packet that fits the link's framing
  * @video_overhead: bytes that a video packet needs beside its pixels
+ * @draw_overhead: bytes that each kind of drawing packet needs beside its data
  */
 struct mddi_info {
 	bool connected;
 	bool failed;
 	struct mddi_caps caps;
+	unsigned int rate_kbps;
+	unsigned int max_packet_bytes;
 	unsigned int video_overhead;
+	u8 draw_overhead[MDDI_NUM_DRAW_KINDS];
 };
 
 /**
@@ -81,25 +88,37 @@ struct mddi_info {
  * @MDDI_EVENT_READY: the link takes requests again, and the client may have
  *	lost all that it was sent. Follows @MDDI_EVENT_CHANGED if both apply.
  * @MDDI_EVENT_FAILED: another attempt to revive a failed link has failed
+ * @MDDI_EVENT_RATE: the rate or the longest packet in &struct mddi_info has changed
  */
 enum mddi_event {
 	MDDI_EVENT_CHANGED,
 	MDDI_EVENT_READY,
 	MDDI_EVENT_FAILED,
+	MDDI_EVENT_RATE,
 };
 
 /**
  * struct mddi_request - something to send, and to have confirmed
- * @video: the pixels, in at most MDDI_MAX_RECTS rectangles
+ * @sync: what to wait for first
+ * @draws: drawing packets, which go next
+ * @num_draws: how many, at most MDDI_MAX_DRAWS
+ * @video: pixels, which go last, in at most MDDI_MAX_RECTS rectangles
+ * @fleeting: the next frame will replace this anyway, so damage to it is no
+ *	reason to send less at a time or to slow the link down
  * @complete: called when the request's memory is free again. Requests complete
  *	in the order of their submission. It may sleep and may submit, but must
  *	not wait for the link. The status is 0 if the client counted no error,
- *	-EAGAIN if the data may be damaged and should be sent again, and another
- *	error if sending again is useless before the next @MDDI_EVENT_READY.
+ *	-EAGAIN if the data may be damaged and should be sent again, -ENODATA if the
+ *	video input had no frame or was too fast, and another error if sending
+ *	again is useless before the next @MDDI_EVENT_READY.
  * @node: private to the core
  */
 struct mddi_request {
+	struct mddi_sync sync;
+	const struct mddi_draw *draws;
+	unsigned int num_draws;
 	struct mddi_video video;
+	bool fleeting;
 	void (*complete)(struct mddi_request *req, int status);
 	struct list_head node;
 };
@@ -108,5 +127,8 @@ void mddi_get_info(struct mddi_device *mdev, struct mddi_info *info);
 int devm_mddi_register_notifier(struct mddi_device *mdev, struct notifier_block *nb);
 unsigned int mddi_request_limit(struct mddi_device *mdev);
 int mddi_submit(struct mddi_device *mdev, struct mddi_request *req);
+void mddi_panic_send(struct mddi_device *mdev, const struct mddi_video *video);
+int devm_mddi_register_tear_notifier(struct mddi_device *mdev, struct notifier_block *nb);
+void mddi_enable_tear(struct mddi_device *mdev, bool enable);
 
 #endif

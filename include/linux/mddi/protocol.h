@@ -43,15 +43,29 @@
 #define MDDI_FEATURE_POINTER		BIT(11)
 #define MDDI_FEATURE_KEYBOARD		BIT(12)
 
-/* A pixel format descriptor. The three sizes also describe a client's depth. */
+/* A pixel format descriptor. The three sizes, also of Y, Cr and Cb, can be a client's depth. */
 #define MDDI_FORMAT_KIND		GENMASK(15, 13)
+#define MDDI_FORMAT_KIND_GREY		0
+#define MDDI_FORMAT_KIND_MAP		1
 #define MDDI_FORMAT_KIND_RGB		2
+#define MDDI_FORMAT_KIND_YCRCB		3
 #define MDDI_FORMAT_PACKED		BIT(12)
 #define MDDI_FORMAT_RED			GENMASK(11, 8)
 #define MDDI_FORMAT_GREEN		GENMASK(7, 4)
 #define MDDI_FORMAT_BLUE		GENMASK(3, 0)
+#define MDDI_FORMAT_SIZE		GENMASK(5, 0)	/* of a grey value or an index */
 
-#define MDDI_ATTR_BOTH_EYES		3
+#define MDDI_ATTR_RIGHT_EYE		BIT(0)
+#define MDDI_ATTR_LEFT_EYE		BIT(1)
+#define MDDI_ATTR_BOTH_EYES		(MDDI_ATTR_LEFT_EYE | MDDI_ATTR_RIGHT_EYE)
+#define MDDI_ATTR_ALTERNATE_ROWS	BIT(2)
+#define MDDI_ATTR_ALTERNATE_COLUMNS	BIT(3)
+
+/* Bytes in an entry of the colour map: blue, green, red */
+#define MDDI_MAP_ENTRY_BYTES		3
+
+/* Entries in the look-up table of an image */
+#define MDDI_LUT_SIZE			256
 
 /**
  * struct mddi_caps - what a client says it can do
@@ -102,11 +116,19 @@ struct mddi_caps {
  * @MDDI_SOURCE_SOLID: one colour, with no memory behind it
  * @MDDI_SOURCE_XRGB8888: memory laid out as DRM_FORMAT_XRGB8888
  * @MDDI_SOURCE_RGB565: memory laid out as DRM_FORMAT_RGB565
+ * @MDDI_SOURCE_RGB888: memory laid out as DRM_FORMAT_RGB888
+ * @MDDI_SOURCE_BYTE: one byte for each pixel, the value of all three components
+ * @MDDI_SOURCE_YUYV: memory laid out as DRM_FORMAT_YUYV
+ * @MDDI_SOURCE_INPUT: the next frame on the host's parallel video input
  */
 enum mddi_source {
 	MDDI_SOURCE_SOLID,
 	MDDI_SOURCE_XRGB8888,
 	MDDI_SOURCE_RGB565,
+	MDDI_SOURCE_RGB888,
+	MDDI_SOURCE_BYTE,
+	MDDI_SOURCE_YUYV,
+	MDDI_SOURCE_INPUT,
 };
 
 /**
@@ -129,46 +151,121 @@ struct mddi_rect {
  * @addr: DMA address of the pixel that belongs in the top left corner
  * @pitch: bytes from one row to the next
  * @color: XRGB8888 value of a solid source
+ * @lut: DMA address of MDDI_LUT_SIZE XRGB8888 words that map each component, or 0
  */
 struct mddi_image {
 	enum mddi_source source;
 	dma_addr_t addr;
 	u32 pitch;
 	u32 color;
+	dma_addr_t lut;
 };
 
 /**
  * struct mddi_video - parts of an image to send as video packets
  * @image: the pixels
  * @format: pixel format descriptor on the wire
+ * @raw: the source's values are already indices or YCrCb, as @format is
  * @attributes: the packets' attributes, MDDI_ATTR_*
  * @rects: the parts
+ * @delays_us: for each part, how long after the tearing-effect edge that the last
+ *	&struct mddi_sync used it may start; or NULL
  * @num_rects: how many there are
  */
 struct mddi_video {
 	struct mddi_image image;
 	u16 format;
+	bool raw;
 	u8 attributes;
 	const struct mddi_rect *rects;
+	const u32 *delays_us;
 	unsigned int num_rects;
 };
 
 /**
- * mddi_format_bits() - size of one RGB pixel on the wire
+ * struct mddi_sync - a wait for the client's tearing-effect line
+ * @delay_us: the wait ends this long after an edge: the latest edge if that moment
+ *	is still to come, and otherwise the next
+ * @timeout_us: the longest wait for an edge; 0 not to wait at all
+ */
+struct mddi_sync {
+	u32 delay_us;
+	u32 timeout_us;
+};
+
+/**
+ * enum mddi_draw_kind - a packet that has the client draw, or sets it up for that
+ * @MDDI_DRAW_MOVE: copy the rectangle to where the move points
+ * @MDDI_DRAW_FILL: fill the rectangle with the pixel
+ * @MDDI_DRAW_PATTERN: tile the rectangle with the data, whose rows each start on a byte
+ * @MDDI_DRAW_BITMAP: fill the rectangle with the data, in one video packet
+ * @MDDI_DRAW_COLOR_MAP: load the data into the colour map, from its first entry on
+ * @MDDI_DRAW_TRANSPARENT: from now on, the pixel leaves what is under it
+ * @MDDI_DRAW_OPAQUE: from now on, no pixel does
+ * @MDDI_NUM_DRAW_KINDS: how many kinds there are
+ */
+enum mddi_draw_kind {
+	MDDI_DRAW_MOVE,
+	MDDI_DRAW_FILL,
+	MDDI_DRAW_PATTERN,
+	MDDI_DRAW_BITMAP,
+	MDDI_DRAW_COLOR_MAP,
+	MDDI_DRAW_TRANSPARENT,
+	MDDI_DRAW_OPAQUE,
+	MDDI_NUM_DRAW_KINDS,
+};
+
+/* Most bytes of data behind any drawing packet, and most pixels in a bitmap */
+#define MDDI_MAX_DRAW_DATA	60000
+#define MDDI_MAX_DRAW_PIXELS	65535
+
+/**
+ * struct mddi_draw - a drawing packet; its kind says which members count
+ * @kind: what it does
+ * @rect: where, or for a move, from where
+ * @move_x: columns to move right
+ * @move_y: rows to move down
+ * @pattern_width: columns in the pattern
+ * @pattern_height: rows in the pattern
+ * @format: pixel format descriptor of @pixel, or of the pixels in @data
+ * @pixel: one pixel, as its bytes would start a video packet, the first lowest
+ * @data: DMA address of the data, as it goes on the wire
+ * @data_bytes: its size
+ */
+struct mddi_draw {
+	enum mddi_draw_kind kind;
+	struct mddi_rect rect;
+	s16 move_x;
+	s16 move_y;
+	u16 pattern_width;
+	u16 pattern_height;
+	u16 format;
+	u32 pixel;
+	dma_addr_t data;
+	u16 data_bytes;
+};
+
+/**
+ * mddi_format_bits() - size of one pixel on the wire
  * @format: pixel format descriptor
  *
- * Return: the size in bits.
+ * Return: the size in bits; for YCrCb, half of a pair's, rounded up.
  */
 static inline unsigned int mddi_format_bits(u16 format)
 {
-	unsigned int red = FIELD_GET(MDDI_FORMAT_RED, format);
-	unsigned int green = FIELD_GET(MDDI_FORMAT_GREEN, format);
-	unsigned int blue = FIELD_GET(MDDI_FORMAT_BLUE, format);
+	unsigned int unit = format & MDDI_FORMAT_PACKED ? 1 : BITS_PER_BYTE;
+	unsigned int first = round_up(FIELD_GET(MDDI_FORMAT_RED, format), unit);
+	unsigned int others = round_up(FIELD_GET(MDDI_FORMAT_GREEN, format), unit) +
+			      round_up(FIELD_GET(MDDI_FORMAT_BLUE, format), unit);
 
-	if (format & MDDI_FORMAT_PACKED)
-		return red + green + blue;
-
-	return round_up(red, 8) + round_up(green, 8) + round_up(blue, 8);
+	switch (FIELD_GET(MDDI_FORMAT_KIND, format)) {
+	case MDDI_FORMAT_KIND_RGB:
+		return first + others;
+	case MDDI_FORMAT_KIND_YCRCB:
+		return first + DIV_ROUND_UP(others, 2);
+	default:
+		return round_up(FIELD_GET(MDDI_FORMAT_SIZE, format), unit);
+	}
 }
 
 #endif

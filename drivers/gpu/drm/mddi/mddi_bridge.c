@@ -1,48 +1,53 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The link as a DRM bridge: detection, hot plug, the mode and the bus format, all
+ * The link as a DRM bridge: detection, hot plug, the modes and the bus format, all
  * from the client's capabilities. It knows nothing of the CRTC that feeds it.
  */
 
 #include <linux/devm-helpers.h>
 #include <linux/media-bus-format.h>
+#include <linux/of.h>
+#include <linux/of_graph.h>
 #include <linux/slab.h>
 
+#include <drm/drm_atomic.h>
 #include <drm/drm_atomic_state_helper.h>
+#include <drm/drm_bridge_connector.h>
 #include <drm/drm_connector.h>
 #include <drm/drm_device.h>
-#include <drm/drm_modes.h>
-#include <drm/drm_probe_helper.h>
 
 #include "mddi_bridge.h"
-
-/*
- * The link has no blanking. Totals that are multiples of these make a frame a
- * multiple of 1000 pixels, so that a clock in kHz gives the frame rate exactly.
- */
-#define MDDI_HTOTAL_STEP	40
-#define MDDI_VTOTAL_STEP	25
 
 static struct mddi_bridge *to_mddi_bridge(struct drm_bridge *base)
 {
 	return container_of(base, struct mddi_bridge, base);
 }
 
-/* Returns whether there is a client that DRM can draw on. */
-static bool mddi_bridge_get_caps(struct drm_bridge *base, struct mddi_caps *caps)
+static struct mddi_info mddi_bridge_info(struct drm_bridge *base)
 {
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
 
 	guard(mutex)(&bridge->lock);
 
-	*caps = bridge->info.caps;
-
-	return bridge->info.connected && caps->rgb_bits;
+	return bridge->info;
 }
 
+/* The bits of a component in the best format that the client has */
 static unsigned int mddi_caps_bpc(const struct mddi_caps *caps)
 {
-	return min(FIELD_GET(MDDI_FORMAT_GREEN, caps->rgb_bits), 8);
+	struct mddi_look look = { .source = MDDI_SOURCE_XRGB8888, .max_bpc = MDDI_MAX_BPC };
+	struct mddi_wire wire = mddi_wire_choose(caps, look);
+
+	switch (mddi_wire_kind(wire)) {
+	case MDDI_FORMAT_KIND_GREY:
+		return FIELD_GET(MDDI_FORMAT_SIZE, wire.format);
+	case MDDI_FORMAT_KIND_MAP:
+		return DIV_ROUND_UP(FIELD_GET(MDDI_FORMAT_SIZE, wire.format), 3);
+	default:
+		return max3(FIELD_GET(MDDI_FORMAT_RED, wire.format),
+			    FIELD_GET(MDDI_FORMAT_GREEN, wire.format),
+			    FIELD_GET(MDDI_FORMAT_BLUE, wire.format));
+	}
 }
 
 /* The narrowest parallel bus that loses nothing on this client */
@@ -51,7 +56,7 @@ static u32 mddi_caps_bus_format(const struct mddi_caps *caps)
 	unsigned int red_blue = max(FIELD_GET(MDDI_FORMAT_RED, caps->rgb_bits),
 				    FIELD_GET(MDDI_FORMAT_BLUE, caps->rgb_bits));
 
-	if (!caps->rgb_bits || max(red_blue, mddi_caps_bpc(caps)) > 6)
+	if (!caps->rgb_bits || mddi_caps_bpc(caps) > 6)
 		return MEDIA_BUS_FMT_RGB888_1X24;
 
 	return red_blue > 5 ? MEDIA_BUS_FMT_RGB666_1X18 : MEDIA_BUS_FMT_RGB565_1X16;
@@ -59,66 +64,84 @@ static u32 mddi_caps_bus_format(const struct mddi_caps *caps)
 
 static int mddi_bridge_attach(struct drm_bridge *base, enum drm_bridge_attach_flags flags)
 {
-	return flags & DRM_BRIDGE_ATTACH_NO_CONNECTOR ? 0 : -EINVAL;
+	struct mddi_bridge *bridge = to_mddi_bridge(base);
+	struct drm_connector *connector;
+	int ret;
+
+	/* Nothing else keeps another driver from using a bridge that is gone. */
+	if (bridge->display.video_input &&
+	    !device_link_add(base->dev->dev, &bridge->mdev->dev, DL_FLAG_AUTOREMOVE_CONSUMER))
+		return -EINVAL;
+
+	if (bridge->next) {
+		ret = drm_bridge_attach(base->encoder, bridge->next, base,
+					flags | DRM_BRIDGE_ATTACH_NO_CONNECTOR);
+		if (ret)
+			return ret;
+	}
+
+	if (flags & DRM_BRIDGE_ATTACH_NO_CONNECTOR)
+		return 0;
+
+	connector = drm_bridge_connector_init(base->dev, base->encoder);
+	if (IS_ERR(connector))
+		return PTR_ERR(connector);
+
+	return drm_connector_attach_encoder(connector, base->encoder);
 }
 
 static enum drm_connector_status mddi_bridge_detect(struct drm_bridge *base)
 {
-	struct mddi_caps caps;
-
-	return mddi_bridge_get_caps(base, &caps) ? connector_status_connected :
-						   connector_status_disconnected;
+	return mddi_bridge_info(base).connected ? connector_status_connected :
+						  connector_status_disconnected;
 }
 
 static int mddi_bridge_get_modes(struct drm_bridge *base, struct drm_connector *connector)
 {
-	struct drm_display_mode mode = { .type = DRM_MODE_TYPE_DRIVER };
-	struct mddi_caps caps;
+	struct mddi_info info = mddi_bridge_info(base);
 	u32 bus_format;
 
-	if (!mddi_bridge_get_caps(base, &caps))
+	if (!info.connected)
 		return 0;
 
-	mode.hdisplay = caps.width;
-	mode.hsync_start = caps.width;
-	mode.hsync_end = caps.width;
-	mode.htotal = roundup(caps.width, MDDI_HTOTAL_STEP);
-	mode.vdisplay = caps.height;
-	mode.vsync_start = caps.height;
-	mode.vsync_end = caps.height;
-	mode.vtotal = roundup(caps.height, MDDI_VTOTAL_STEP);
-	mode.clock = mode.htotal * mode.vtotal / 1000 * caps.frame_rate;
-
-	bus_format = mddi_caps_bus_format(&caps);
-	connector->display_info.bpc = mddi_caps_bpc(&caps);
+	bus_format = mddi_caps_bus_format(&info.caps);
+	connector->display_info.bpc = mddi_caps_bpc(&info.caps);
 	if (drm_display_info_set_bus_formats(&connector->display_info, &bus_format, 1))
 		return 0;
 
-	return drm_connector_helper_get_modes_fixed(connector, &mode);
+	return mddi_modes_add(connector, &to_mddi_bridge(base)->display, &info);
 }
 
 static enum drm_mode_status mddi_bridge_mode_valid(struct drm_bridge *base,
-						   const struct drm_display_info *info,
+						   const struct drm_display_info *unused,
 						   const struct drm_display_mode *mode)
 {
-	int refresh = drm_mode_vrefresh(mode);
-	struct mddi_caps caps;
+	struct mddi_info info = mddi_bridge_info(base);
 
-	if (mode->flags & DRM_MODE_FLAG_INTERLACE)
-		return MODE_NO_INTERLACE;
-	if (mode->flags & DRM_MODE_FLAG_DBLSCAN)
-		return MODE_NO_DBLESCAN;
-	if (refresh < 1)
-		return MODE_CLOCK_LOW;
+	return mddi_mode_check(mode, &to_mddi_bridge(base)->display, &info);
+}
 
-	/* Restoring a mode must not fail because the client is away. */
-	if (!mddi_bridge_get_caps(base, &caps))
-		return MODE_OK;
+static void mddi_bridge_atomic_enable(struct drm_bridge *base, struct drm_bridge_state *old)
+{
+	struct drm_atomic_state *state = old->base.state;
+	struct mddi_bridge *bridge = to_mddi_bridge(base);
+	const struct drm_display_mode *mode;
+	struct drm_crtc *crtc;
 
-	if (mode->hdisplay != caps.width || mode->vdisplay != caps.height)
-		return MODE_ONE_SIZE;
+	if (!bridge->display.video_input)
+		return;
 
-	return refresh > caps.frame_rate ? MODE_CLOCK_HIGH : MODE_OK;
+	crtc = drm_atomic_get_new_crtc_for_encoder(state, base->encoder);
+	mode = &drm_atomic_get_new_crtc_state(state, crtc)->adjusted_mode;
+	mddi_stream_start(&bridge->stream, mode->hdisplay, mode->vdisplay);
+}
+
+static void mddi_bridge_atomic_disable(struct drm_bridge *base, struct drm_bridge_state *old)
+{
+	struct mddi_bridge *bridge = to_mddi_bridge(base);
+
+	if (bridge->display.video_input)
+		mddi_stream_stop(&bridge->stream);
 }
 
 static u32 *mddi_bridge_get_input_bus_fmts(struct drm_bridge *base,
@@ -127,11 +150,9 @@ static u32 *mddi_bridge_get_input_bus_fmts(struct drm_bridge *base,
 					   struct drm_connector_state *conn_state,
 					   u32 output_fmt, unsigned int *num_input_fmts)
 {
-	struct mddi_caps caps;
-	u32 format;
+	struct mddi_info info = mddi_bridge_info(base);
+	u32 format = mddi_caps_bus_format(&info.caps);
 
-	mddi_bridge_get_caps(base, &caps);
-	format = mddi_caps_bus_format(&caps);
 	*num_input_fmts = 1;
 
 	return kmemdup(&format, sizeof(format), GFP_KERNEL);
@@ -157,6 +178,8 @@ static const struct drm_bridge_funcs mddi_bridge_funcs = {
 	.mode_valid = mddi_bridge_mode_valid,
 	.hpd_enable = mddi_bridge_hpd_enable,
 	.hpd_disable = mddi_bridge_hpd_disable,
+	.atomic_enable = mddi_bridge_atomic_enable,
+	.atomic_disable = mddi_bridge_atomic_disable,
 	.atomic_get_input_bus_fmts = mddi_bridge_get_input_bus_fmts,
 	.atomic_duplicate_state = drm_atomic_helper_bridge_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_bridge_destroy_state,
@@ -208,43 +231,67 @@ static void mddi_bridge_hotplug_work(struct work_struct *work)
 		drm_bridge_hpd_notify(&bridge->base, mddi_bridge_detect(&bridge->base));
 }
 
-static void mddi_bridge_update(struct mddi_bridge *bridge)
+static void mddi_bridge_update(struct mddi_bridge *bridge, bool changed)
 {
 	guard(mutex)(&bridge->lock);
 
 	mddi_get_info(bridge->mdev, &bridge->info);
-	bridge->changed = true;
-	if (bridge->info.connected && !bridge->info.caps.rgb_bits)
-		dev_err(&bridge->mdev->dev, "no display: the client takes no RGB pixels\n");
+	bridge->changed |= changed;
 }
 
 static int mddi_bridge_notify(struct notifier_block *nb, unsigned long event, void *unused)
 {
 	struct mddi_bridge *bridge = container_of(nb, struct mddi_bridge, notifier);
+	/* Only where every frame must get through can the rate take a mode away. */
+	bool changed = event == MDDI_EVENT_CHANGED ||
+		       (event == MDDI_EVENT_RATE && mddi_needs_every_frame(&bridge->display));
 
-	if (event == MDDI_EVENT_CHANGED)
-		mddi_bridge_update(bridge);
-	if (event != MDDI_EVENT_READY)
+	mddi_bridge_update(bridge, changed);
+	if (changed || event == MDDI_EVENT_FAILED)
 		queue_work(system_freezable_wq, &bridge->hotplug_work);
 
 	return NOTIFY_OK;
 }
 
+bool mddi_port_is_connected(struct mddi_device *mdev, unsigned int port)
+{
+	struct device_node *endpoint __free(device_node) =
+		of_graph_get_endpoint_by_regs(mdev->dev.of_node, port, -1);
+
+	return endpoint;
+}
+
 /* @bridge must live as long as a DRM device that it is attached to. */
-int devm_mddi_bridge_init(struct mddi_bridge *bridge, struct mddi_device *mdev)
+int devm_mddi_bridge_init(struct mddi_bridge *bridge, struct mddi_device *mdev,
+			  struct drm_bridge *next)
 {
 	struct device *dev = &mdev->dev;
 	int ret;
+
+	bridge->display = (struct mddi_display) {
+		.stereo = of_property_read_bool(dev->of_node, "stereo"),
+		.no_memory = of_property_read_bool(dev->of_node, "no-frame-memory"),
+		.tear_line = of_property_read_bool(dev->of_node, "tearing-effect"),
+		.video_input = mddi_port_is_connected(mdev, MDDI_PORT_INPUT),
+	};
 
 	bridge->base.funcs = &mddi_bridge_funcs;
 	bridge->base.ops = DRM_BRIDGE_OP_DETECT | DRM_BRIDGE_OP_HPD | DRM_BRIDGE_OP_MODES;
 	/* DRM has no type for MDDI; this one also means a serial link to a built-in panel. */
 	bridge->base.type = DRM_MODE_CONNECTOR_DSI;
-	bridge->base.of_node = dev_of_node(mdev->dma_dev);
+	bridge->base.of_node = dev->of_node;
+	bridge->base.interlace_allowed = true;
+	bridge->next = next;
 	bridge->mdev = mdev;
 	bridge->notifier.notifier_call = mddi_bridge_notify;
 	mutex_init(&bridge->hpd_lock);
 	mutex_init(&bridge->lock);
+
+	if (bridge->display.video_input) {
+		ret = devm_mddi_stream_init(&bridge->stream, mdev);
+		if (ret)
+			return ret;
+	}
 
 	ret = devm_drm_bridge_add(dev, &bridge->base);
 	if (ret)
@@ -258,7 +305,7 @@ int devm_mddi_bridge_init(struct mddi_bridge *bridge, struct mddi_device *mdev)
 	if (ret)
 		return ret;
 
-	mddi_bridge_update(bridge);
+	mddi_bridge_update(bridge, false);
 
 	return 0;
 }

@@ -6,6 +6,7 @@
 #include <linux/module.h>
 #include <linux/pm.h>
 
+#include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_bridge_connector.h>
 #include <drm/drm_drv.h>
@@ -26,12 +27,28 @@ DEFINE_DRM_GEM_DMA_FOPS(mddi_fops);
 static const struct drm_driver mddi_drm_driver = {
 	.driver_features = DRIVER_GEM | DRIVER_MODESET | DRIVER_ATOMIC,
 	.fops = &mddi_fops,
-	DRM_GEM_DMA_DRIVER_OPS,
+	DRM_GEM_DMA_DRIVER_OPS_VMAP,
 	.name = "mddi",
 	.desc = "MDDI display",
 	.major = 1,
 	.minor = 0,
 };
+
+/* A panel lights up when it is enabled, so the client must have its picture by then. */
+static void mddi_wait_before_enables(struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *crtc_state;
+	struct drm_crtc *crtc;
+	int i;
+
+	for_each_new_crtc_in_state(state, crtc, crtc_state, i) {
+		struct mddi_kms *kms = crtc_to_mddi_kms(crtc);
+
+		if (kms->bridge.next && crtc_state->active &&
+		    drm_atomic_crtc_needs_modeset(crtc_state))
+			mddi_painter_wait_shown(&kms->painter);
+	}
+}
 
 /* The stock tail waits 100 ms for a vblank, and a slow link takes longer. */
 static void mddi_atomic_commit_tail(struct drm_atomic_state *state)
@@ -40,6 +57,7 @@ static void mddi_atomic_commit_tail(struct drm_atomic_state *state)
 
 	drm_atomic_helper_commit_modeset_disables(drm, state);
 	drm_atomic_helper_commit_planes(drm, state, 0);
+	mddi_wait_before_enables(state);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
 	drm_atomic_helper_commit_hw_done(state);
 	drm_atomic_helper_wait_for_flip_done(drm, state);
@@ -56,6 +74,18 @@ static const struct drm_mode_config_funcs mddi_mode_config_funcs = {
 	.atomic_commit = drm_atomic_helper_commit,
 };
 
+static int mddi_encoder_atomic_check(struct drm_encoder *encoder, struct drm_crtc_state *crtc_state,
+				     struct drm_connector_state *conn_state)
+{
+	to_mddi_crtc_state(crtc_state)->max_bpc = conn_state->max_requested_bpc;
+
+	return 0;
+}
+
+static const struct drm_encoder_helper_funcs mddi_encoder_helper_funcs = {
+	.atomic_check = mddi_encoder_atomic_check,
+};
+
 static int mddi_output_init(struct mddi_kms *kms)
 {
 	struct drm_connector *connector;
@@ -65,6 +95,7 @@ static int mddi_output_init(struct mddi_kms *kms)
 	if (ret)
 		return ret;
 
+	drm_encoder_helper_add(&kms->encoder, &mddi_encoder_helper_funcs);
 	kms->encoder.possible_crtcs = drm_crtc_mask(&kms->crtc);
 
 	ret = drm_bridge_attach(&kms->encoder, &kms->bridge.base, NULL,
@@ -76,7 +107,13 @@ static int mddi_output_init(struct mddi_kms *kms)
 	if (IS_ERR(connector))
 		return PTR_ERR(connector);
 
-	return drm_connector_attach_encoder(connector, &kms->encoder);
+	/* The property needs the connector's state. */
+	drm_mode_config_reset(kms->drm);
+	if (!connector->state || !kms->crtc.state || !kms->plane.state)
+		return -ENOMEM;
+
+	return drm_connector_attach_encoder(connector, &kms->encoder) ?:
+	       drm_connector_attach_max_bpc_property(connector, 1, MDDI_MAX_BPC);
 }
 
 static int mddi_modeset_init(struct mddi_kms *kms)
@@ -96,21 +133,7 @@ static int mddi_modeset_init(struct mddi_kms *kms)
 	config->funcs = &mddi_mode_config_funcs;
 	config->helper_private = &mddi_mode_config_helper_funcs;
 
-	ret = mddi_plane_init(kms);
-	if (ret)
-		return ret;
-
-	ret = mddi_crtc_init(kms);
-	if (ret)
-		return ret;
-
-	ret = mddi_output_init(kms);
-	if (ret)
-		return ret;
-
-	drm_mode_config_reset(kms->drm);
-
-	return 0;
+	return mddi_plane_init(kms) ?: mddi_crtc_init(kms);
 }
 
 static void mddi_drm_put(void *drm)
@@ -145,9 +168,42 @@ static struct mddi_kms *mddi_kms_alloc(struct mddi_device *mdev)
 	return kms;
 }
 
-static int mddi_drm_probe(struct mddi_device *mdev)
+/* Returns the panel or bridge behind the client, or NULL. @drm, if given, owns it. */
+static struct drm_bridge *mddi_next_bridge(struct mddi_device *mdev, struct drm_device *drm)
 {
 	struct device *dev = &mdev->dev;
+	struct drm_bridge *next;
+
+	if (!mddi_port_is_connected(mdev, MDDI_PORT_OUTPUT))
+		return NULL;
+
+	next = drm ? drmm_of_get_bridge(drm, dev->of_node, MDDI_PORT_OUTPUT, 0) :
+		     devm_drm_of_get_bridge(dev, dev->of_node, MDDI_PORT_OUTPUT, 0);
+	if (IS_ERR(next))
+		return dev_err_cast_probe(dev, next, "cannot get the panel of port@1\n");
+
+	return next;
+}
+
+/* Another driver owns the CRTC, and will find the bridge through the OF graph. */
+static int mddi_probe_bridge(struct mddi_device *mdev)
+{
+	struct drm_bridge *next = mddi_next_bridge(mdev, NULL);
+	struct mddi_bridge *bridge;
+
+	if (IS_ERR(next))
+		return PTR_ERR(next);
+
+	bridge = devm_kzalloc(&mdev->dev, sizeof(*bridge), GFP_KERNEL);
+	if (!bridge)
+		return -ENOMEM;
+
+	return devm_mddi_bridge_init(bridge, mdev, next);
+}
+
+static int mddi_probe_kms(struct mddi_device *mdev)
+{
+	struct drm_bridge *next;
 	struct mddi_kms *kms;
 	int ret;
 
@@ -155,19 +211,24 @@ static int mddi_drm_probe(struct mddi_device *mdev)
 	if (IS_ERR(kms))
 		return PTR_ERR(kms);
 
-	dev_set_drvdata(dev, kms->drm);
+	dev_set_drvdata(&mdev->dev, kms);
 
-	ret = devm_mddi_painter_init(&kms->painter, mdev, &kms->crtc);
-	if (ret)
-		return ret;
+	next = mddi_next_bridge(mdev, kms->drm);
+	if (IS_ERR(next))
+		return PTR_ERR(next);
 
-	ret = devm_mddi_bridge_init(&kms->bridge, mdev);
+	ret = devm_mddi_bridge_init(&kms->bridge, mdev, next) ?:
+	      mddi_modeset_init(kms) ?:
+	      devm_mddi_painter_init(&kms->painter, mdev, &kms->bridge.display, &kms->crtc) ?:
+	      mddi_output_init(kms);
 	if (ret)
-		return ret;
+		return dev_err_probe(&mdev->dev, ret, "cannot set up KMS\n");
 
-	ret = mddi_modeset_init(kms);
-	if (ret)
-		return dev_err_probe(dev, ret, "cannot set up KMS\n");
+	if (kms->bridge.display.tear_line) {
+		ret = devm_mddi_vblank_follow_tear(&kms->vblank, mdev);
+		if (ret)
+			return ret;
+	}
 
 	drm_kms_helper_poll_init(kms->drm);
 
@@ -182,9 +243,26 @@ static int mddi_drm_probe(struct mddi_device *mdev)
 	return 0;
 }
 
+static int mddi_drm_probe(struct mddi_device *mdev)
+{
+	return mddi_port_is_connected(mdev, MDDI_PORT_INPUT) ? mddi_probe_bridge(mdev) :
+							       mddi_probe_kms(mdev);
+}
+
+/* NULL where the driver is only a bridge */
+static struct drm_device *mddi_dev_to_drm(struct device *dev)
+{
+	struct mddi_kms *kms = dev_get_drvdata(dev);
+
+	return kms ? kms->drm : NULL;
+}
+
 static void mddi_drm_remove(struct mddi_device *mdev)
 {
-	struct drm_device *drm = dev_get_drvdata(&mdev->dev);
+	struct drm_device *drm = mddi_dev_to_drm(&mdev->dev);
+
+	if (!drm)
+		return;
 
 	drm_kms_helper_poll_fini(drm);
 	drm_dev_unplug(drm);
@@ -193,19 +271,74 @@ static void mddi_drm_remove(struct mddi_device *mdev)
 
 static int mddi_drm_suspend(struct device *dev)
 {
-	return drm_mode_config_helper_suspend(dev_get_drvdata(dev));
+	return drm_mode_config_helper_suspend(mddi_dev_to_drm(dev));
 }
 
 static int mddi_drm_resume(struct device *dev)
 {
-	return drm_mode_config_helper_resume(dev_get_drvdata(dev));
+	return drm_mode_config_helper_resume(mddi_dev_to_drm(dev));
 }
+
+static const char * const mddi_planner_modes[] = {
+	[MDDI_PLANNER_AUTO] = "auto",
+	[MDDI_PLANNER_ON] = "on",
+	[MDDI_PLANNER_OFF] = "off",
+};
+
+static ssize_t planner_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct mddi_kms *kms = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%s\n", mddi_planner_modes[READ_ONCE(kms->shadow.mode)]);
+}
+
+static ssize_t planner_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			     size_t count)
+{
+	struct mddi_kms *kms = dev_get_drvdata(dev);
+	int mode = sysfs_match_string(mddi_planner_modes, buf);
+
+	if (mode < 0)
+		return mode;
+
+	WRITE_ONCE(kms->shadow.mode, mode);
+
+	return count;
+}
+static DEVICE_ATTR_RW(planner);
+
+static ssize_t planner_bytes_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct mddi_kms *kms = dev_get_drvdata(dev);
+
+	return sysfs_emit(buf, "%zu\n", READ_ONCE(kms->shadow.memory_bytes));
+}
+static DEVICE_ATTR_RO(planner_bytes);
+
+static struct attribute *mddi_drm_attrs[] = {
+	&dev_attr_planner.attr,
+	&dev_attr_planner_bytes.attr,
+	NULL
+};
+
+static umode_t mddi_drm_attr_is_visible(struct kobject *kobj, struct attribute *attr, int index)
+{
+	return mddi_dev_to_drm(kobj_to_dev(kobj)) ? attr->mode : 0;
+}
+
+static const struct attribute_group mddi_drm_group = {
+	.attrs = mddi_drm_attrs,
+	.is_visible = mddi_drm_attr_is_visible,
+};
+
+__ATTRIBUTE_GROUPS(mddi_drm);
 
 static DEFINE_SIMPLE_DEV_PM_OPS(mddi_drm_pm_ops, mddi_drm_suspend, mddi_drm_resume);
 
 static struct mddi_driver mddi_display_driver = {
 	.driver = {
 		.name = "mddi-drm",
+		.dev_groups = mddi_drm_groups,
 		.pm = pm_sleep_ptr(&mddi_drm_pm_ops),
 	},
 	.function = MDDI_FUNCTION_DISPLAY,

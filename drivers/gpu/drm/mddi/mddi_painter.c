@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The painter stands in for scan-out. It cuts damage into requests, sends again
- * what the client may have missed, and paces flips.
+ * The painter stands in for scan-out. It keeps the link fed with the pieces of the
+ * current frame, and decides when the next frame takes its place.
  *
- * A flip has three steps. It waits in @next until its time has come and all
+ * A flip has three steps. It waits in @next for a vertical blank, and until all
  * earlier damage is with the core. It then becomes the current frame, and its
  * pieces queue up behind those still on the wire, so the link never idles. It
  * starts, and its event is sent, when the last of those has completed: the old
@@ -12,185 +12,227 @@
 
 #include <drm/drm_crtc.h>
 #include <drm/drm_device.h>
-#include <drm/drm_framebuffer.h>
+#include <drm/drm_gem_dma_helper.h>
+#include <drm/drm_managed.h>
 #include <drm/drm_vblank.h>
 
 #include "mddi_painter.h"
-
-/* A frame this little late keeps its place, so that latency does not lower the rate. */
-#define MDDI_PACE_SLACK_NS	(200 * NSEC_PER_USEC)
+#include "mddi_plan.h"
 
 /* DRM waits 10 s for a flip. On a slower link, unsent damage moves to the new frame. */
 #define MDDI_FLIP_WAIT_MS	2000
 
+/* The longest wait for the first frame, as after a resume */
+#define MDDI_FIRST_FRAME_MS	3000
+
 /* Larger than any mode, so that going to or from it paints everything */
-static const struct mddi_frame mddi_black_frame = {
+const struct mddi_frame mddi_black_frame = {
 	.image.source = MDDI_SOURCE_SOLID,
+	.look.max_bpc = MDDI_MAX_BPC,
 	.size = { 0, 0, U16_MAX, U16_MAX },
 };
 
-static u16 mddi_wire_format(const struct mddi_caps *caps, enum mddi_source source)
+static bool mddi_view_is_dirty(const struct mddi_view *view)
 {
-	bool packed = caps->features & MDDI_FEATURE_PACKED_VIDEO;
-	/* Unpacked, fewer bits would take as many bytes. */
-	bool rgb565 = packed && source == MDDI_SOURCE_RGB565;
-	u16 red = FIELD_GET(MDDI_FORMAT_RED, caps->rgb_bits);
-	u16 green = FIELD_GET(MDDI_FORMAT_GREEN, caps->rgb_bits);
-	u16 blue = FIELD_GET(MDDI_FORMAT_BLUE, caps->rgb_bits);
-
-	if (!caps->rgb_bits)
-		return 0;
-
-	return FIELD_PREP(MDDI_FORMAT_KIND, MDDI_FORMAT_KIND_RGB) |
-	       FIELD_PREP(MDDI_FORMAT_PACKED, packed) |
-	       FIELD_PREP(MDDI_FORMAT_RED, min(red, rgb565 ? 5 : 8)) |
-	       FIELD_PREP(MDDI_FORMAT_GREEN, min(green, rgb565 ? 6 : 8)) |
-	       FIELD_PREP(MDDI_FORMAT_BLUE, min(blue, rgb565 ? 5 : 8));
-}
-
-static struct mddi_cost mddi_wire_cost(const struct mddi_info *info, enum mddi_source source)
-{
-	return (struct mddi_cost) {
-		.pixel_bits = mddi_format_bits(mddi_wire_format(&info->caps, source)),
-		.rect_bytes = info->video_overhead,
-	};
-}
-
-/* What rectangles of a @source would cost on this link */
-struct mddi_cost mddi_painter_cost(struct mddi_painter *painter, enum mddi_source source)
-{
-	guard(spinlock_irq)(&painter->lock);
-
-	return mddi_wire_cost(&painter->info, source);
-}
-
-static void mddi_painter_choose_format(struct mddi_painter *painter)
-{
-	painter->format = mddi_wire_format(&painter->info.caps, painter->frame.image.source);
-	painter->cost = mddi_wire_cost(&painter->info, painter->frame.image.source);
-}
-
-static void mddi_painter_damage(struct mddi_painter *painter, struct drm_rect rect)
-{
-	struct drm_rect client = DRM_RECT_INIT(0, 0, painter->info.caps.width,
-					       painter->info.caps.height);
-
-	/* The two differ between a change of client and the modeset that follows. */
-	if (painter->format && drm_rect_intersect(&rect, &client) &&
-	    drm_rect_intersect(&rect, &painter->frame.size))
-		mddi_region_add(&painter->waiting, &rect, &painter->cost);
+	return view->sending.count || view->waiting.count;
 }
 
 static bool mddi_painter_is_dirty(const struct mddi_painter *painter)
 {
-	return painter->sending.count || painter->waiting.count;
+	unsigned int view;
+
+	for (view = 0; view < mddi_scan_views(painter->frame.scan); view++)
+		if (mddi_view_is_dirty(&painter->views[view]))
+			return true;
+
+	return false;
+}
+
+/* Returns a view that has something to send in this refresh, or -1. */
+static int mddi_painter_busy_view(const struct mddi_painter *painter)
+{
+	enum mddi_scan scan = painter->frame.scan;
+	unsigned int view;
+
+	if (mddi_scan_takes_turns(scan))
+		return mddi_view_is_dirty(&painter->views[painter->turn]) ? painter->turn : -1;
+
+	for (view = 0; view < mddi_scan_views(scan); view++)
+		if (mddi_view_is_dirty(&painter->views[view]))
+			return view;
+
+	return painter->plan ? 0 : -1;
 }
 
 static void mddi_painter_forget(struct mddi_painter *painter)
 {
-	painter->sending.count = 0;
-	painter->waiting.count = 0;
+	unsigned int view;
+
+	for (view = 0; view < MDDI_MAX_VIEWS; view++) {
+		painter->views[view].sending.count = 0;
+		painter->views[view].waiting.count = 0;
+	}
+	painter->plan = NULL;
 }
 
-static void mddi_region_copy(struct mddi_region *to, const struct mddi_region *from)
+static void mddi_painter_damage_all(struct mddi_painter *painter)
 {
-	to->count = from->count;
-	memcpy(to->rects, from->rects, from->count * sizeof(from->rects[0]));
+	unsigned int view;
+
+	mddi_painter_forget(painter);
+	painter->needs_palette = mddi_wire_kind(painter->wire) == MDDI_FORMAT_KIND_MAP;
+	for (view = 0; view < mddi_scan_views(painter->frame.scan); view++)
+		mddi_view_damage(painter, view, painter->frame.size);
+}
+
+/* Returns whether the wire format has changed. */
+static bool mddi_painter_choose_wire(struct mddi_painter *painter)
+{
+	struct mddi_look look = painter->frame.look;
+	struct mddi_wire old = painter->wire;
+
+	/* A shadow frame has no raw values, whatever its framebuffer had. */
+	if (painter->frame.image.source != look.source && look.source != MDDI_SOURCE_RGB565)
+		look.source = painter->frame.image.source;
+
+	painter->wire = mddi_wire_choose(&painter->info.caps, look);
+	painter->cost = mddi_wire_cost(&painter->info, painter->wire);
+
+	return painter->wire.format != old.format || painter->wire.raw != old.raw;
 }
 
 static void mddi_painter_submit(struct mddi_painter *painter)
 {
-	while (painter->used_pieces < MDDI_PIECES && mddi_painter_is_dirty(painter)) {
+	int view;
+
+	while (!painter->stopped && painter->used_pieces < MDDI_PIECES &&
+	       (view = mddi_painter_busy_view(painter)) >= 0) {
 		unsigned int index = (painter->first_piece + painter->used_pieces) % MDDI_PIECES;
 		struct mddi_piece *piece = &painter->pieces[index];
-		struct mddi_video *video = &piece->req.video;
 
-		if (painter->stopped)
-			break;
-
-		if (!painter->sending.count) {
-			mddi_region_copy(&painter->sending, &painter->waiting);
-			painter->waiting.count = 0;
-		}
-
-		video->image = painter->frame.image;
-		video->format = painter->format;
-		video->num_rects = mddi_region_take(&painter->sending, &painter->cost,
-						    mddi_request_limit(painter->mdev),
-						    piece->rects, MDDI_MAX_RECTS);
+		if (!mddi_piece_fill(piece, view))
+			continue;
 
 		/* Everything is painted again when the link comes back. */
 		if (mddi_submit(painter->mdev, &piece->req)) {
+			painter->link_down = true;
 			mddi_painter_forget(painter);
 			break;
 		}
 
-		piece->fb = painter->frame.fb;
-		if (piece->fb)
-			drm_framebuffer_get(piece->fb);
+		piece->buffers = painter->frame.buffers;
+		mddi_buffers_get(&piece->buffers);
 		painter->used_pieces++;
 	}
 }
 
-static void mddi_painter_send_event(struct mddi_painter *painter,
-				    struct drm_pending_vblank_event *event)
+static void mddi_painter_start_frame(struct mddi_painter *painter)
 {
-	if (!event)
+	/* A client without frame memory never lets the painter be idle. */
+	if (painter->repeating && !painter->has_next)
+		painter->shown = true;
+
+	painter->starting = false;
+	if (!painter->event)
 		return;
 
 	guard(spinlock)(&painter->crtc->dev->event_lock);
-	drm_crtc_send_vblank_event(painter->crtc, event);
-}
-
-static void mddi_painter_start_frame(struct mddi_painter *painter)
-{
-	ktime_t start = max(painter->due, ktime_sub_ns(ktime_get(), MDDI_PACE_SLACK_NS));
-
-	painter->due = ktime_add(start, painter->frame.period);
-	painter->starting = false;
-	mddi_painter_send_event(painter, painter->event);
+	drm_crtc_send_vblank_event(painter->crtc, painter->event);
 	painter->event = NULL;
 }
 
 static void mddi_painter_take_next(struct mddi_painter *painter)
 {
-	bool resized = !drm_rect_equals(&painter->frame.size, &painter->next.size);
-	unsigned int i;
+	const struct mddi_frame *next = &painter->next;
+	const struct mddi_plan *plan = painter->next_plan;
+	bool all = !drm_rect_equals(&painter->frame.size, &next->size) ||
+		   painter->frame.scan != next->scan ||
+		   painter->frame.buffers.gamma != next->buffers.gamma;
+	unsigned int i, view;
 
-	painter->frame = painter->next;
+	painter->retired = painter->frame.buffers;
+	painter->frame = *next;
 	painter->event = painter->next_event;
 	painter->has_next = false;
-	painter->starting = true;
-	painter->pieces_ahead = painter->used_pieces;
-	mddi_painter_choose_format(painter);
 
-	/* Old damage could lie outside the new buffer. */
-	if (resized) {
-		mddi_painter_forget(painter);
-		mddi_painter_damage(painter, painter->frame.size);
+	/* Old damage could also lie outside the new buffer. */
+	if (mddi_painter_choose_wire(painter) || all) {
+		mddi_painter_damage_all(painter);
+		return;
 	}
 
-	for (i = 0; i < painter->next_damage.count; i++)
-		mddi_painter_damage(painter, painter->next_damage.rects[i]);
+	/* A plan builds on what the client held when it was made. */
+	if (plan && painter->disturbed)
+		mddi_damage_draws(painter, plan->draws, plan->num_draws);
+	else if (plan && plan->num_draws)
+		painter->plan = plan;
+
+	for (view = 0; view < mddi_scan_views(next->scan); view++) {
+		const struct mddi_region *damage =
+			&painter->next_damage[next->scan == MDDI_SCAN_STEREO ? view : 0];
+
+		for (i = 0; i < damage->count; i++)
+			mddi_view_damage(painter, view, damage->rects[i]);
+	}
 }
 
-/* Returns whether @next may become current now, and if not, sets the timer for it. */
-static bool mddi_painter_next_is_due(struct mddi_painter *painter)
+static bool mddi_painter_repeats(const struct mddi_painter *painter)
 {
-	ktime_t when = painter->due;
+	return painter->display->no_memory && painter->frame.paced && !painter->link_down;
+}
 
-	if (painter->stopped)
+static void mddi_painter_begin_refresh(struct mddi_painter *painter)
+{
+	painter->repeating = !painter->has_next && mddi_painter_repeats(painter);
+	if (painter->has_next)
+		mddi_painter_take_next(painter);
+	if (mddi_painter_repeats(painter))
+		mddi_painter_damage_all(painter);
+
+	painter->turn = (painter->turn + 1) % mddi_scan_views(painter->frame.scan);
+	painter->needs_sync = painter->frame.paced;
+	painter->starting = true;
+	painter->pieces_ahead = painter->used_pieces;
+	painter->due_vblank = drm_crtc_vblank_count(painter->crtc) + 1;
+}
+
+static bool mddi_painter_wants_refresh(const struct mddi_painter *painter)
+{
+	if (painter->has_next || painter->stopped)
+		return painter->has_next;
+
+	return mddi_painter_repeats(painter) ||
+	       (mddi_scan_takes_turns(painter->frame.scan) && mddi_painter_is_dirty(painter));
+}
+
+static bool mddi_painter_may_refresh(const struct mddi_painter *painter)
+{
+	if (painter->starting || !mddi_painter_wants_refresh(painter))
+		return false;
+
+	if (painter->stopped || (painter->has_next && !painter->next.paced))
 		return true;
 
-	if (mddi_painter_is_dirty(painter))
-		when = max(when, ktime_add_ms(painter->next_since, MDDI_FLIP_WAIT_MS));
+	/* Without vertical blanks, as during a modeset, only a flip goes ahead. */
+	if (painter->holds_vblank ? drm_crtc_vblank_count(painter->crtc) < painter->due_vblank :
+				    !painter->has_next)
+		return false;
 
-	if (!ktime_before(ktime_get(), when))
-		return true;
+	return mddi_painter_busy_view(painter) < 0 ||
+	       (painter->has_next && time_after(jiffies, painter->next_deadline));
+}
 
-	hrtimer_start(&painter->timer, when, HRTIMER_MODE_ABS);
+static void mddi_painter_hold_vblank(struct mddi_painter *painter, bool hold)
+{
+	if (hold == painter->holds_vblank)
+		return;
 
-	return false;
+	if (hold) {
+		painter->holds_vblank = !drm_crtc_vblank_get(painter->crtc);
+	} else {
+		drm_crtc_vblank_put(painter->crtc);
+		painter->holds_vblank = false;
+	}
 }
 
 /* Does whatever can be done now. */
@@ -204,44 +246,57 @@ static void mddi_painter_run(struct mddi_painter *painter)
 		if (painter->starting && !painter->pieces_ahead)
 			mddi_painter_start_frame(painter);
 
-		if (painter->starting || !painter->has_next || !mddi_painter_next_is_due(painter))
-			return;
+		if (!mddi_painter_may_refresh(painter))
+			break;
 
-		mddi_painter_take_next(painter);
+		mddi_painter_begin_refresh(painter);
 	}
+
+	/* An event carries the latest vertical blank, so they must be counted until then. */
+	mddi_painter_hold_vblank(painter, mddi_painter_wants_refresh(painter) || painter->event);
 }
 
-static enum hrtimer_restart mddi_painter_timer(struct hrtimer *timer)
+/* Returns the CRC of the frame that is current from this vertical blank on. */
+u32 mddi_painter_vblank(struct mddi_painter *painter)
 {
-	struct mddi_painter *painter = container_of(timer, struct mddi_painter, timer);
-
 	guard(spinlock_irqsave)(&painter->lock);
+
 	mddi_painter_run(painter);
 
-	return HRTIMER_NORESTART;
+	return painter->frame.crc;
+}
+
+static struct mddi_buffers mddi_painter_take_retired(struct mddi_painter *painter)
+{
+	struct mddi_buffers retired = {};
+
+	swap(retired, painter->retired);
+
+	return retired;
 }
 
 static void mddi_piece_complete(struct mddi_request *req, int status)
 {
 	struct mddi_piece *piece = container_of(req, struct mddi_piece, req);
 	struct mddi_painter *painter = piece->painter;
-	struct drm_framebuffer *fb;
-	unsigned int i;
+	struct mddi_buffers buffers, retired;
 
-	/* The submitter sets this under the lock, after the core has the request. */
-	scoped_guard(spinlock_irq, &painter->lock)
-		fb = piece->fb;
-	if (fb)
-		drm_framebuffer_put(fb);
+	/* These go first, while the piece still keeps the device alive. */
+	scoped_guard(spinlock_irq, &painter->lock) {
+		buffers = piece->buffers;
+		retired = mddi_painter_take_retired(painter);
+	}
+	mddi_buffers_put(&buffers);
+	mddi_buffers_put(&retired);
 
 	guard(spinlock_irq)(&painter->lock);
 
-	for (i = 0; status == -EAGAIN && i < req->video.num_rects; i++) {
-		const struct mddi_rect *rect = &piece->rects[i];
-
-		mddi_painter_damage(painter,
-				    DRM_RECT_INIT(rect->x, rect->y, rect->width, rect->height));
-	}
+	/* A plan that the link refuses can still go as video. */
+	if (status == -EAGAIN ? !mddi_painter_repeats(painter) :
+				status == -EINVAL && req->num_draws && req->draws != piece->setup)
+		mddi_piece_redo(piece);
+	if (status == -ENOLINK)
+		painter->link_down = true;
 
 	painter->first_piece = (painter->first_piece + 1) % MDDI_PIECES;
 	painter->used_pieces--;
@@ -250,71 +305,139 @@ static void mddi_piece_complete(struct mddi_request *req, int status)
 
 	mddi_painter_run(painter);
 
-	if (painter->stopped && !painter->used_pieces)
+	if (waitqueue_active(&painter->idle_wait))	/* waiters queue under the lock */
 		wake_up(&painter->idle_wait);
 }
 
-/* Makes room for a flip, with no damage so far. */
-static void mddi_painter_queue(struct mddi_painter *painter, struct drm_pending_vblank_event *event)
+/* Returns with the lock held, no flip waiting, and room for retired buffers. */
+static void mddi_painter_lock_for_flip(struct mddi_painter *painter)
+	__acquires(&painter->lock)
 {
-	/* Only if DRM has given up waiting for the flip before */
-	if (painter->has_next) {
-		if (painter->starting)
-			mddi_painter_start_frame(painter);
-		mddi_painter_take_next(painter);
-	}
+	struct mddi_buffers retired;
 
-	painter->next = painter->frame;
-	painter->next_damage.count = 0;
-	painter->next_event = event;
-	painter->next_since = ktime_get();
-	painter->has_next = true;
+	for (;;) {
+		spin_lock_irq(&painter->lock);
+
+		/* Only if DRM has given up waiting for the flip before */
+		if (painter->has_next) {
+			mddi_painter_start_frame(painter);
+			mddi_painter_begin_refresh(painter);
+		}
+
+		retired = mddi_painter_take_retired(painter);
+		if (!retired.pixels && !retired.gamma)
+			return;
+
+		spin_unlock_irq(&painter->lock);
+		mddi_buffers_put(&retired);
+	}
 }
 
 /**
  * mddi_painter_flip() - show a new frame
  * @painter: the painter
- * @frame: the frame, or NULL for black. Its framebuffer must live until another
- *	frame's event.
- * @damage: where it differs from the last one; NULL for black
+ * @frame: the frame, whose buffers the painter takes references to; or NULL for
+ *	the current one again
+ * @update: how it differs from the last one
  * @event: to send when the frame starts and the last one's buffer is free
  */
 void mddi_painter_flip(struct mddi_painter *painter, const struct mddi_frame *frame,
-		       const struct mddi_region *damage, struct drm_pending_vblank_event *event)
+		       const struct mddi_update *update, struct drm_pending_vblank_event *event)
 {
-	guard(spinlock_irq)(&painter->lock);
+	unsigned int eye;
 
-	mddi_painter_queue(painter, event);
-	painter->next = frame ? *frame : mddi_black_frame;
-	if (damage)
-		mddi_region_copy(&painter->next_damage, damage);
+	mddi_painter_lock_for_flip(painter);
+
+	painter->next = frame ? *frame : painter->frame;
+	mddi_buffers_get(&painter->next.buffers);
+	for (eye = 0; eye < ARRAY_SIZE(update->damage); eye++) {
+		painter->next_damage[eye].count = 0;
+		if (update->damage[eye])
+			mddi_region_copy(&painter->next_damage[eye], update->damage[eye]);
+	}
+	painter->next_plan = update->plan;
+	painter->next_event = event;
+	painter->next_deadline = jiffies + msecs_to_jiffies(MDDI_FLIP_WAIT_MS);
+	painter->has_next = true;
+	painter->shown = false;
+
+	if (painter->next.paced) {
+		mddi_painter_hold_vblank(painter, true);
+		painter->due_vblank = drm_crtc_accurate_vblank_count(painter->crtc) + 1;
+	}
+
 	mddi_painter_run(painter);
+	spin_unlock_irq(&painter->lock);
 }
 
-/* A flip that changes nothing, but takes its turn */
-void mddi_painter_repeat(struct mddi_painter *painter, struct drm_pending_vblank_event *event)
+void mddi_painter_get_info(struct mddi_painter *painter, struct mddi_info *info)
 {
 	guard(spinlock_irq)(&painter->lock);
 
-	mddi_painter_queue(painter, event);
-	mddi_painter_run(painter);
+	*info = painter->info;
 }
 
-static void mddi_painter_repaint(struct mddi_painter *painter)
+static bool mddi_painter_is_idle(const struct mddi_painter *painter)
+{
+	return !painter->used_pieces && !painter->has_next && !mddi_painter_is_dirty(painter);
+}
+
+/* Returns whether the client has confirmed all of the current frame. */
+bool mddi_painter_wait_idle(struct mddi_painter *painter, unsigned int timeout_ms)
 {
 	guard(spinlock_irq)(&painter->lock);
 
-	mddi_get_info(painter->mdev, &painter->info);
-	mddi_painter_choose_format(painter);
-	mddi_painter_forget(painter);
-	mddi_painter_damage(painter, painter->frame.size);
-	mddi_painter_run(painter);
+	wait_event_lock_irq_timeout(painter->idle_wait, mddi_painter_is_idle(painter),
+				    painter->lock, msecs_to_jiffies(timeout_ms));
+	painter->disturbed = !mddi_painter_is_idle(painter) || painter->link_down;
+
+	return !painter->disturbed;
+}
+
+static bool mddi_painter_has_shown(const struct mddi_painter *painter)
+{
+	if (painter->stopped || !painter->info.connected || painter->info.failed)
+		return true;
+
+	return !painter->link_down && (painter->shown || mddi_painter_is_idle(painter));
+}
+
+/* Waits until the client shows the last flip, or there is no hope of that. */
+void mddi_painter_wait_shown(struct mddi_painter *painter)
+{
+	guard(spinlock_irq)(&painter->lock);
+
+	wait_event_lock_irq_timeout(painter->idle_wait, mddi_painter_has_shown(painter),
+				    painter->lock, msecs_to_jiffies(MDDI_FIRST_FRAME_MS));
+}
+
+static void mddi_painter_refresh_info(struct mddi_painter *painter, enum mddi_event event)
+{
+	struct mddi_info info;
+
+	mddi_get_info(painter->mdev, &info);
+
+	guard(spinlock_irq)(&painter->lock);
+
+	/* New capabilities count from the repaint that follows them. */
+	if (event != MDDI_EVENT_READY)
+		info.caps = painter->info.caps;
+	painter->info = info;
+
+	if (event == MDDI_EVENT_READY) {
+		painter->link_down = false;
+		painter->disturbed = true;
+		mddi_painter_choose_wire(painter);
+		mddi_painter_damage_all(painter);
+		mddi_painter_run(painter);
+	}
+
+	wake_up(&painter->idle_wait);
 }
 
 static int mddi_painter_notify(struct notifier_block *nb, unsigned long event, void *unused)
 {
-	if (event == MDDI_EVENT_READY)
-		mddi_painter_repaint(container_of(nb, struct mddi_painter, notifier));
+	mddi_painter_refresh_info(container_of(nb, struct mddi_painter, notifier), event);
 
 	return NOTIFY_OK;
 }
@@ -323,29 +446,41 @@ static void mddi_painter_stop(void *data)
 {
 	struct mddi_painter *painter = data;
 
-	spin_lock_irq(&painter->lock);
+	guard(spinlock_irq)(&painter->lock);
+
 	painter->stopped = true;
+	mddi_painter_forget(painter);
 	mddi_painter_run(painter);
+
 	/* The core completes every request in bounded time, by a reset if it must. */
 	wait_event_lock_irq(painter->idle_wait, !painter->used_pieces, painter->lock);
-	spin_unlock_irq(&painter->lock);
+}
 
-	hrtimer_cancel(&painter->timer);
+static void mddi_painter_release(struct drm_device *drm, void *data)
+{
+	struct mddi_painter *painter = data;
+
+	mddi_buffers_put(&painter->frame.buffers);
+	mddi_buffers_put(&painter->retired);
+	drm_gem_object_put(&painter->cube->base);
 }
 
 /* Starts by painting the client black. After unbinding, flips complete at once. */
 int devm_mddi_painter_init(struct mddi_painter *painter, struct mddi_device *mdev,
-			   struct drm_crtc *crtc)
+			   const struct mddi_display *display, struct drm_crtc *crtc)
 {
 	unsigned int i;
 	int ret;
 
+	painter->cube = drm_gem_dma_create(crtc->dev, MDDI_PALETTE_BYTES);
+	if (IS_ERR(painter->cube))
+		return PTR_ERR(painter->cube);
+
 	painter->mdev = mdev;
+	painter->display = display;
 	painter->crtc = crtc;
 	painter->notifier.notifier_call = mddi_painter_notify;
 	painter->frame = mddi_black_frame;
-	hrtimer_init(&painter->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	painter->timer.function = mddi_painter_timer;
 	init_waitqueue_head(&painter->idle_wait);
 	spin_lock_init(&painter->lock);
 
@@ -354,19 +489,17 @@ int devm_mddi_painter_init(struct mddi_painter *painter, struct mddi_device *mde
 
 		piece->painter = painter;
 		piece->req.complete = mddi_piece_complete;
-		piece->req.video.attributes = MDDI_ATTR_BOTH_EYES;
 		piece->req.video.rects = piece->rects;
+		piece->req.fleeting = display->no_memory;
 	}
 
-	ret = devm_add_action_or_reset(&mdev->dev, mddi_painter_stop, painter);
+	ret = drmm_add_action_or_reset(crtc->dev, mddi_painter_release, painter) ?:
+	      devm_add_action_or_reset(&mdev->dev, mddi_painter_stop, painter) ?:
+	      devm_mddi_register_notifier(mdev, &painter->notifier);
 	if (ret)
 		return ret;
 
-	ret = devm_mddi_register_notifier(mdev, &painter->notifier);
-	if (ret)
-		return ret;
-
-	mddi_painter_repaint(painter);
+	mddi_painter_refresh_info(painter, MDDI_EVENT_READY);
 
 	return 0;
 }

@@ -29,6 +29,24 @@ static struct drm_rect mddi_rect_union(const struct drm_rect *a, const struct dr
 	};
 }
 
+s64 mddi_region_bits(const struct mddi_region *region, const struct mddi_cost *cost)
+{
+	unsigned int i;
+	s64 bits = 0;
+
+	for (i = 0; i < region->count; i++)
+		bits += mddi_rect_bits(&region->rects[i], cost);
+
+	return bits;
+}
+EXPORT_SYMBOL_IF_KUNIT(mddi_region_bits);
+
+void mddi_region_copy(struct mddi_region *to, const struct mddi_region *from)
+{
+	to->count = from->count;
+	memcpy(to->rects, from->rects, from->count * sizeof(from->rects[0]));
+}
+
 static void mddi_region_remove(struct mddi_region *region, unsigned int index)
 {
 	region->count--;
@@ -82,18 +100,15 @@ void mddi_region_simplify(struct mddi_region *region, const struct mddi_cost *co
 {
 	struct drm_rect bounds;
 	unsigned int i;
-	s64 bits = 0;
 
 	if (region->count < 2)
 		return;
 
 	bounds = region->rects[0];
-	for (i = 0; i < region->count; i++) {
+	for (i = 1; i < region->count; i++)
 		bounds = mddi_rect_union(&bounds, &region->rects[i]);
-		bits += mddi_rect_bits(&region->rects[i], cost);
-	}
 
-	if (mddi_rect_bits(&bounds, cost) <= bits) {
+	if (mddi_rect_bits(&bounds, cost) <= mddi_region_bits(region, cost)) {
 		region->rects[0] = bounds;
 		region->count = 1;
 	}

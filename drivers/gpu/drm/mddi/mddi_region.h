@@ -30,6 +30,8 @@ struct mddi_region {
 	struct drm_rect rects[MDDI_REGION_RECTS + 1];
 };
 
+s64 mddi_region_bits(const struct mddi_region *region, const struct mddi_cost *cost);
+void mddi_region_copy(struct mddi_region *to, const struct mddi_region *from);
 void mddi_region_add(struct mddi_region *region, const struct drm_rect *rect,
 		     const struct mddi_cost *cost);
 void mddi_region_simplify(struct mddi_region *region, const struct mddi_cost *cost);
