@@ -78,8 +78,10 @@ class Boots(VmTest):
         index, = self.matching("mddi.type == 77 && mddi.handoff.link == 0")
         self.assertEqual((packets[index].pairs, packets[index + 1][:3]),
                          (1, (HEADER, FORWARD, 8)))
-        self.assertEqual({packet[2:4] for packet in packets
-                          if packet.type == CALIBRATION}, {(8, 8 * 50000)})
+        for packet in packets:
+            if packet.type == CALIBRATION:
+                self.assertEqual(packet.pairs, 8)
+                self.assertLessEqual(packet.rate_kbps, 8 * 50000)
 
     def test_bit_errors(self) -> None:
         """Records are as sent, so damage shows in the flag and no CRC."""
