@@ -177,16 +177,18 @@ TEST(violation_descriptors_that_have_no_place)
 {
     static const struct {
         unsigned length, result;
+        const char *blame;
     } cases[] = {
-        { 553, INVALID }, { 554, OK }, { 555, INVALID }, { 558, INVALID },
-        { 559, OK },
+        { 553, INVALID, "bad-descriptor" }, { 554, OK, "" },
+        { 555, INVALID, "bad-descriptor" }, { 558, INVALID, "bad-descriptor" },
+        { 559, OK, "" },
     };
     Descriptor d = plain_packet(9, 3);
 
     for (size_t i = 0; i < MDDI_COUNT(cases); i++) {
         go_periodic("", cases[i].length);
         EQUAL(execute((Descriptor) { { MEASURE } }), cases[i].result);
-        BLAMED(cases[i].result ? "bad-descriptor" : "");
+        BLAMED(cases[i].blame);
     }
     d.word[0] |= LAST;
     EQUAL(execute(d), INVALID);

@@ -19,11 +19,10 @@ static void set_depth(MddiClient *client)
 
 static void lose_picture(MddiClient *client)
 {
-    MddiEnv *env = client->env;
+    const MddiCounters *count = &client->env->count;
+    uint64_t losses = count->power_cycles + count->client_resets;
 
-    mddi_frame_noise(&client->frame,
-                     (env->count.power_cycles + env->count.client_resets) << 32 |
-                     env->settings.seed);
+    mddi_frame_noise(&client->frame, losses << 32 | client->env->settings.seed);
 }
 
 static void fall_back(MddiClient *client)

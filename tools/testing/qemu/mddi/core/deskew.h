@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * MDDI model: the client's input timing and its delay lines (EP 1 629 654, XIII)
+ * MDDI model: the client's input timing and delay lines (EP 1 629 654, XIII)
  */
 
 #ifndef MDDI_DESKEW_H

@@ -241,7 +241,7 @@ static bool enter(MddiWaveform *w, uint64_t start_ps, uint64_t end_ps)
         const MddiChoice *choice = &w->wanted.choices[i];
 
         if (choice->from_ps < end_ps && start_ps < choice->until_ps) {
-            open_window(w, mddi_max(choice->from_ps, w->written_ps),
+            open_window(w, mddi_max(choice->from_ps, start_ps),
                         choice->until_ps);
         }
     }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * MDDI model: reverse transitions, from the client's drivers to the host's latches
+ * MDDI model: reverse transitions, from the client to the host's latches
  */
 
 #include "link.h"

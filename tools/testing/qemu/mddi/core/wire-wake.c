@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * MDDI model: a wake-up's transitions, and what each kind of client makes of them
+ * MDDI model: a wake-up's transitions, and what a client makes of them
  *
  * Times are at the client's end, from the moment at which the host's first edge
  * gets there. A sleeping client only looks at levels, so skew plays no part.

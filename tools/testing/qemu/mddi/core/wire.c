@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * MDDI model: forward transitions, from the host's drivers to the client's latches
+ * MDDI model: forward transitions, from the host to the client's latches
  */
 
 #include "link.h"
