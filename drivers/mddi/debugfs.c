@@ -127,7 +127,8 @@ void mddi_coredump(struct mddi_link *link)
 	seq_buf_puts(&s, "\n[counters]\n");
 	mddi_dump_counters(&s, link);
 
-	dev_coredumpv(&link->dev, text, seq_buf_used(&s), GFP_KERNEL);
+	/* A dump holds its device for minutes, and the link must not outlive this module. */
+	dev_coredumpv(link->host->dev, text, seq_buf_used(&s), GFP_KERNEL);
 }
 
 static int mddi_debugfs_show(struct seq_file *m,
