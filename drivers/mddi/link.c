@@ -298,7 +298,11 @@ static void mddi_link_do_job(struct mddi_link *link, enum mddi_job job)
 			mddi_link_schedule(link, MDDI_JOB_HOST_FAULT);
 		break;
 	case MDDI_JOB_CLIMB:
-		mddi_link_change(link, mddi_climb);
+		/* Climbing now would undo a recovery that is still on its way down. */
+		if (link->recovery.noise)
+			mddi_recovery_plan_climb(link);
+		else
+			mddi_link_change(link, mddi_climb);
 		break;
 	case MDDI_JOB_SERVE:
 		link->counters[MDDI_COUNT_CLIENT_WAKEUPS]++;
