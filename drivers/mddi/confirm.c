@@ -86,7 +86,7 @@ int mddi_confirm(struct mddi_link *link, const struct mddi_slot *slot)
 		link->counters[MDDI_COUNT_HOST_ERRORS]++;
 		link->doubts++;
 		mddi_link_schedule(link, MDDI_JOB_BAD_DATA);
-		mddi_recovery_note(link, false, false, 0);
+		mddi_recovery_note_bad_read(link);
 		return -EAGAIN;
 	}
 

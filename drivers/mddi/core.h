@@ -156,6 +156,7 @@ struct mddi_measurement {
  * @limits: the ceilings that errors have forced on it
  * @noise: rises with each message that is not confirmed, and falls with the others
  * @silences: reverse windows in a row with no status
+ * @bad_reads: requests in a row whose data the host could not read
  * @proven: a message was confirmed since the last recovery
  * @last_step: the highest step taken since the link was last calm
  * @next_step: where MDDI_JOB_RECOVER starts
@@ -166,6 +167,7 @@ struct mddi_recovery {
 	struct mddi_limits limits;
 	unsigned int noise;
 	unsigned int silences;
+	unsigned int bad_reads;
 	bool proven;
 	enum mddi_step last_step;
 	enum mddi_step next_step;
@@ -412,6 +414,7 @@ const char *mddi_step_name(enum mddi_step step);
 void mddi_recovery_reset(struct mddi_link *link);
 void mddi_recovery_calm(struct mddi_link *link);
 void mddi_recovery_request(struct mddi_link *link, enum mddi_step step);
+void mddi_recovery_note_bad_read(struct mddi_link *link);
 void mddi_recovery_note(struct mddi_link *link, bool confirmed, bool silent, unsigned int bytes);
 bool mddi_recovery_holds_down(struct mddi_link *link);
 void mddi_recovery_plan_climb(struct mddi_link *link);

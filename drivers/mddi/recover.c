@@ -10,6 +10,9 @@
 /* Reverse windows in a row with no status that start a recovery */
 #define MDDI_MAX_SILENCES	4
 
+/* Failed reads in a row that count as a fault of the host */
+#define MDDI_MAX_BAD_READS	16
+
 /* With these weights, noise builds up once a third of all messages fail. */
 #define MDDI_NOISE_PER_FAILURE	2
 #define MDDI_MAX_NOISE		64
@@ -76,12 +79,21 @@ void mddi_recovery_request(struct mddi_link *link, enum mddi_step step)
 	mddi_recovery_begin(link, step, !link->recovery.proven);
 }
 
+/* Such errors are not the cable's, so no step below a reset of the host can help. */
+void mddi_recovery_note_bad_read(struct mddi_link *link)
+{
+	if (++link->recovery.bad_reads >= MDDI_MAX_BAD_READS)
+		mddi_recovery_request(link, MDDI_STEP_POWER_CYCLE);
+}
+
 /* Takes the outcome of a message that had @bytes of data. */
 void mddi_recovery_note(struct mddi_link *link, bool confirmed, bool silent, unsigned int bytes)
 {
 	struct mddi_recovery *rec = &link->recovery;
 
 	rec->silences = silent ? rec->silences + 1 : 0;
+	if (bytes)
+		rec->bad_reads = 0;
 
 	if (confirmed) {
 		rec->proven = true;
@@ -216,6 +228,7 @@ int mddi_recover(struct mddi_link *link)
 	rec->last_step = ret ? MDDI_STEP_GIVE_UP : max(rec->last_step, step);
 	rec->proven = false;
 	rec->silences = 0;
+	rec->bad_reads = 0;
 	if (rec->noise >= MDDI_MAX_NOISE)
 		rec->noise = MDDI_MAX_NOISE / 2;
 
