@@ -3,6 +3,11 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 
+# make has a built-in variable of this name.
+ifeq ($(origin LINT),default)
+LINT :=
+endif
+
 VM := tools/testing/vm
 MDDI_VM := $(VM)/mddi-vm
 

@@ -5,7 +5,7 @@ import configparser
 from dataclasses import dataclass
 from pathlib import Path
 
-from .util import TOP, UsageError, VM_DIR
+from .util import Error, TOP, UsageError, VM_DIR
 
 DEFAULT = "type1"
 
@@ -32,6 +32,11 @@ def load(name: str) -> Board:
         raise UsageError(f"no board '{name}'; the boards are: "
                          + ", ".join(names()))
     ini = configparser.ConfigParser(interpolation=None)
-    ini.read(VM_DIR / f"boards/{name}.ini")
-    return Board(name, ini["board"]["description"], ini["board"]["device"],
-                 dict(ini["settings"]), ini["tests"]["kernels"].split())
+    path = VM_DIR / f"boards/{name}.ini"
+    try:
+        ini.read(path)
+        return Board(name, ini.get("board", "description"),
+                     ini.get("board", "device"), dict(ini.items("settings")),
+                     ini.get("tests", "kernels").split())
+    except configparser.Error as error:
+        raise Error(f"{path}: {' '.join(error.message.split())}") from error
