@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 from typing import Callable
 
-from . import cache, debian, dtlint, kernel, payload, qemu, util
-from .util import Error, TOP, UsageError, complaints, run_logged
+from . import cache, dtlint, kernel, payload, qemu, util
+from .util import Error, TOP, UsageError, complaints
 
 PYTHON = ["/usr/bin/python3", "-s", "-m"]
 MODEL_DIR = "tools/testing/qemu/"
@@ -67,16 +67,8 @@ def _warnings() -> str:
     return "".join(_kbuild(load(), "W=1") for load in kernel.KERNELS.values())
 
 
-def _build_sparse(dest: Path, log: Path) -> None:
-    debian.NEXT_SOURCE.unpack_source("sparse", dest, log)
-    run_logged(["dpkg-source", "--before-build", dest / "src"], log)
-    run_logged(["make", util.JOBS, "-C", dest / "src", "sparse"], log)
-
-
 def _sparse() -> str:
-    sparse = cache.step("sparse", debian.NEXT_SOURCE, "building sparse",
-                        _build_sparse) / "src/sparse"
-    return _kbuild(kernel.KERNELS["debug"](), "C=1", f"CHECK={sparse}")
+    return _kbuild(kernel.KERNELS["debug"](), "C=1")
 
 
 def _kernel_doc() -> str:
