@@ -161,7 +161,10 @@ static void resume_console(void)
 
 int main(int argc, char **argv)
 {
-	/* A blinking cursor is traffic. The tests' own processes leave by _exit(). */
+	/* Found once, for all of the tests' processes. */
+	if (!geteuid())
+		fixture_present();
+	/* A blinking cursor is traffic. Those processes leave by _exit(). */
 	if (!geteuid() && file_exists(LINK_DIR) && console_draw(false))
 		atexit(resume_console);
 	return test_harness_run(argc, argv);

@@ -15,15 +15,16 @@
 
 #define FIXTURE_MODALIAS	"pci:v00001234d000011DD"
 #define FIXTURE_ID		0x4d444658
-#define MAILBOX_BYTES		(16 << 20)
+#define MAILBOX_STEP_BYTES	(512 << 10)
 #define LOG_PACKETS		4096
 
 enum { REG_ID, REG_DOORBELL, REG_RESULT, REG_REPLY_LENGTH, REG_COUNT };
 
 static struct {
-	int lock_fd;
 	u32 *registers;
+	int mailbox_fd;
 	char *mailbox;
+	size_t mailbox_bytes;
 	char *reply;
 } device;
 
@@ -37,36 +38,53 @@ static void reg_write(unsigned int reg, u32 value)
 	__atomic_store_n(&device.registers[reg], htole32(value), __ATOMIC_SEQ_CST);
 }
 
-static void *map_resource(const char *dir, const char *name, size_t size, int *fd)
+static int open_resource(const char *dir, const char *name)
 {
 	char path[PATH_MAX];
-	void *memory;
+	int fd;
 
 	snprintf(path, sizeof(path), "%s/%s", dir, name);
-	*fd = open(path, O_RDWR | O_CLOEXEC);
-	if (*fd < 0)
+	fd = open(path, O_RDWR | O_CLOEXEC);
+	if (fd < 0)
 		fail("opening %s: %m", path);
-	memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, *fd, 0);
+	return fd;
+}
+
+static void *map_resource(int fd, size_t size)
+{
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+
 	if (memory == MAP_FAILED)
-		fail("mapping %s: %m", path);
+		fail("mapping the fixture: %m");
 	return memory;
+}
+
+/* Mapping all of the mailbox would cost more than many a test does. */
+static void need_mailbox(size_t bytes)
+{
+	if (bytes <= device.mailbox_bytes)
+		return;
+	if (device.mailbox)
+		munmap(device.mailbox, device.mailbox_bytes);
+	free(device.reply);
+	device.mailbox_bytes = roundup(bytes, MAILBOX_STEP_BYTES);
+	device.mailbox = map_resource(device.mailbox_fd, device.mailbox_bytes);
+	device.reply = zalloc(device.mailbox_bytes + 1);
 }
 
 static void attach(const char *dir)
 {
 	char path[PATH_MAX], enabled[16];
-	int fd;
 
 	snprintf(path, sizeof(path), "%s/enable", dir);
 	if (file_try_read(path, enabled, sizeof(enabled)) || !strcmp(enabled, "0"))
 		file_write(path, "1");
 
-	device.registers = map_resource(dir, "resource0", REG_COUNT * sizeof(u32), &device.lock_fd);
-	device.mailbox = map_resource(dir, "resource1_wc", MAILBOX_BYTES, &fd);
-	close(fd);
+	device.mailbox_fd = open_resource(dir, "resource1_wc");
+	device.registers = map_resource(open_resource(dir, "resource0"), REG_COUNT * sizeof(u32));
 	if (reg_read(REG_ID) != FIXTURE_ID)
 		fail("%s is not the MDDI fixture", dir);
-	device.reply = zalloc(MAILBOX_BYTES);
+	need_mailbox(MAILBOX_STEP_BYTES);
 }
 
 bool fixture_present(void)
@@ -97,18 +115,17 @@ bool fixture_try(const char *command, const char **reply, size_t *length)
 
 	if (!fixture_present())
 		fail("this machine has no MDDI fixture (PCI 1234:11dd)");
-	if (command_length >= MAILBOX_BYTES)
-		fail("the command does not fit the mailbox");
+	need_mailbox(command_length);
 
-	if (flock(device.lock_fd, LOCK_EX))
+	if (flock(device.mailbox_fd, LOCK_EX))
 		fail("locking the mailbox: %m");
 	memcpy(device.mailbox, command, command_length);
 	reg_write(REG_DOORBELL, command_length);
 	accepted = !reg_read(REG_RESULT);
 	*length = reg_read(REG_REPLY_LENGTH);
-	*length = min_t(size_t, *length, MAILBOX_BYTES - 1);
+	need_mailbox(*length);
 	memcpy(device.reply, device.mailbox, *length);
-	flock(device.lock_fd, LOCK_UN);
+	flock(device.mailbox_fd, LOCK_UN);
 
 	device.reply[*length] = '\0';
 	*reply = device.reply;
