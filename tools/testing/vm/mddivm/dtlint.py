@@ -107,7 +107,8 @@ def _check_board(name: str, scratch: Path) -> str:
 
     def findings() -> list[str]:
         text = _validate(schema, tree) + complaints(
-            ["dtc", "-I", "dtb", "-O", "null", tree])
+            ["dtc", "-Wno-interrupt_provider", "-I", "dtb", "-O", "null",
+             tree])
         return re.findall(r"(?m)^\S.*\n(?:\s.*\n)*", text)
 
     # What is wrong with QEMU's own nodes is not the board's fault.

@@ -22,7 +22,8 @@ class Kernel:
 
     def make(self, sources: Path) -> list[str]:
         """The command that builds external modules against this kernel."""
-        return [*MAKE, "-C", str(self.kdir), f"M={sources}"]
+        return [*MAKE, "-C", str(self.kdir), f"M={sources}",
+                "CONFIG_DEBUG_INFO_BTF_MODULES="]
 
     def _dependencies(self) -> dict[str, list[str]]:
         text = (self.modules / "modules.dep").read_text()
