@@ -45,6 +45,8 @@ def _checkpatch() -> str:
         [kernel.source() / "scripts/checkpatch.pl", "--no-tree", "--strict",
          "--terse", "--no-summary", "--show-types", "--file",
          *_files(KERNEL_STYLE)], TOP)
+    for litter in TOP.glob(".checkpatch-camelcase.*"):
+        litter.unlink(missing_ok=True)
     return re.sub(FOREIGN_NAME, "", result.stdout) + result.stderr
 
 
