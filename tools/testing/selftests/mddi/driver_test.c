@@ -14,41 +14,53 @@ struct binding {
 	char driver[PATH_MAX];
 };
 
-static void write_binding(const struct binding *binding, const char *file)
+static void find_binding(struct binding *binding, const char *pattern)
+{
+	char path[PATH_MAX + 16];
+	glob_t found;
+
+	if (glob(pattern, 0, NULL, &found) || !realpath(found.gl_pathv[0], binding->device))
+		fail("no device is at %s", pattern);
+	globfree(&found);
+	snprintf(path, sizeof(path), "%s/driver", binding->device);
+	if (!realpath(path, binding->driver))
+		fail("%s has no driver", binding->device);
+}
+
+static int try_write_binding(const struct binding *binding, const char *file)
 {
 	char path[PATH_MAX + 16];
 
 	snprintf(path, sizeof(path), "%s/%s", binding->driver, file);
-	file_write(path, strrchr(binding->device, '/') + 1);
+	return file_try_write(path, strrchr(binding->device, '/') + 1);
 }
 
-static void bind_device(void *arg)
+/* The kernel may be binding it too. */
+static void bind_device(const struct binding *binding)
 {
-	struct binding *binding = arg;
 	char path[PATH_MAX + 16];
 
 	snprintf(path, sizeof(path), "%s/driver", binding->device);
-	if (!file_exists(path))
-		write_binding(binding, "bind");
+	wait_until(file_exists(path) || !try_write_binding(binding, "bind"));
 }
 
-/* Unbinds the device that @pattern matches, and defers binding it. */
-static struct binding *unbind_device(const char *pattern)
+static struct binding unbound, host_binding;
+
+/* The host leaves with its PHY, and only returns with it while fw_devlink links the two. */
+static void rebind(void *unused)
 {
-	static struct binding binding;
-	char path[PATH_MAX + 16];
-	glob_t found;
+	bind_device(&unbound);
+	bind_device(&host_binding);
+}
 
-	if (glob(pattern, 0, NULL, &found) || !realpath(found.gl_pathv[0], binding.device))
-		fail("no device is at %s", pattern);
-	globfree(&found);
-	snprintf(path, sizeof(path), "%s/driver", binding.device);
-	if (!realpath(path, binding.driver))
-		fail("%s has no driver", binding.device);
-
-	defer(bind_device, &binding);
-	write_binding(&binding, "unbind");
-	return &binding;
+/* Unbinds the device that @pattern matches, and defers rebind(). */
+static void unbind_device(const char *pattern)
+{
+	find_binding(&host_binding, HOST_DIR);
+	find_binding(&unbound, pattern);
+	defer(rebind, NULL);
+	if (try_write_binding(&unbound, "unbind"))
+		fail("cannot unbind %s", unbound.device);
 }
 
 MDDI_FIXTURE(unbind, ANY_BOARD);
@@ -62,16 +74,15 @@ TEST_F(unbind, with_the_file_open_and_a_flip_pending)
 {
 	struct kms *old = self->kms, *new;
 	struct fb *first = kms_start(old, XRGB8888), *second = kms_fb(old, XRGB8888);
-	struct binding *binding;
 
 	kms_flip(old, second, NULL, 0, KMS_ASYNC);
 	ASSERT_EQ(0, kms_try_flip(old, first, NULL, 0, KMS_ASYNC));
-	binding = unbind_device(variant->device);
+	unbind_device(variant->device);
 	kms_wait_event(old);
 	EXPECT_EQ(-ENODEV, kms_try_flip(old, second, NULL, 0, 0));
 	EXPECT_FALSE(kms_present());
 
-	bind_device(binding);
+	rebind(NULL);
 	new = kms_open();
 	first = show_noise(new, XRGB8888);
 	kms_close(old);
@@ -96,7 +107,8 @@ TEST_F(host, probes_without_a_client)
 
 	kms_close(self->kms);
 	client_unplug();
-	bind_device(unbind_device(HOST_DIR));
+	unbind_device(HOST_DIR);
+	rebind(NULL);
 
 	kms = kms_open();
 	EXPECT_TRUE(link_state_is("down"));
