@@ -1,0 +1,196 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What the parts of the planner share. All of it lives in the caller's work memory.
+ */
+
+#ifndef _MDDI_PLANNER_H
+#define _MDDI_PLANNER_H
+
+#include <linux/minmax.h>
+
+#include "mddi_plan.h"
+
+#define MDDI_PLAN_PROBE_BITS	12
+#define MDDI_PLAN_VOTE_BITS	11
+#define MDDI_PLAN_COLORS	256
+#define MDDI_PLAN_SLOT_BITS	9
+
+/* A part may take two drawing packets, or now and then three. */
+#define MDDI_PLAN_PARTS		(MDDI_MAX_DRAWS / 2)
+
+/* A short run of the shadow's pixels, to look for in the new frame */
+struct mddi_probe {
+	u32 hash;
+	u16 x;
+	u16 y;
+	u8 weight;
+};
+
+struct mddi_vote {
+	s16 dx;
+	s16 dy;
+	int weight;
+};
+
+/* The changed pixels of a row or a column lie from @lo to before @hi. */
+struct mddi_span {
+	u16 lo;
+	u16 hi;
+};
+
+/* The bounds of some changed pixels, and the cut that would leave most others out */
+struct mddi_part {
+	struct drm_rect rect;
+	int saved_pixels;
+	int cut;
+	bool cut_is_column;
+};
+
+/* A set of colours. A slot of its hash table holds an index plus one. */
+struct mddi_colors {
+	unsigned int count;
+	u32 colors[MDDI_PLAN_COLORS];
+	u16 slots[1 << MDDI_PLAN_SLOT_BITS];
+};
+
+/* The top left corner of a rectangle, which repeats all over it, and its packet's size */
+struct mddi_tile {
+	int width;
+	int height;
+	enum mddi_draw_kind kind;
+	unsigned int data_bytes;
+	unsigned int bytes;
+};
+
+/**
+ * struct mddi_planner - the state of one call of mddi_plan_update()
+ * @in: its input
+ * @plan: its output
+ * @cost: what video costs
+ * @bounds: the bounding rectangle of the damage
+ * @map_bits: the widest index that is worth using, or 0
+ * @data_used: bytes taken of the room for data
+ * @key_format: the format whose index 0 is transparent now, or 0
+ * @row: a row of the new frame, indexed by column
+ * @gains: a number for each column
+ * @sums: a number for each row or each column
+ * @spans: a span for each row or each column
+ * @changed: a bit for each pixel in the rows of @bounds that the client still needs
+ * @changed_pitch: words in a row of @changed
+ * @num_parts: entries in @parts
+ * @parts: what is left to encode; they do not overlap
+ * @probes: a hash table, for finding moves
+ * @votes: a hash table of the moves that probes suggest
+ * @loaded: the client's colour map, as far as this plan has loaded it
+ * @needed: the colours of a bitmap
+ */
+struct mddi_planner {
+	const struct mddi_plan_input *in;
+	struct mddi_plan *plan;
+	struct mddi_cost cost;
+	struct drm_rect bounds;
+	unsigned int map_bits;
+	unsigned int data_used;
+	u16 key_format;
+	u32 *row;
+	int *gains;
+	int *sums;
+	struct mddi_span *spans;
+	unsigned long *changed;
+	unsigned int changed_pitch;
+	unsigned int num_parts;
+	struct mddi_part parts[MDDI_PLAN_PARTS];
+	struct mddi_probe probes[1 << MDDI_PLAN_PROBE_BITS];
+	struct mddi_vote votes[1 << MDDI_PLAN_VOTE_BITS];
+	struct mddi_colors loaded;
+	struct mddi_colors needed;
+};
+
+/* Gathers values into bytes, the lowest bit first. */
+struct mddi_packer {
+	u8 *out;
+	u32 pending;
+	unsigned int bits;
+};
+
+static inline void mddi_pack(struct mddi_packer *packer, u32 value, unsigned int bits)
+{
+	packer->pending |= value << packer->bits;
+	for (packer->bits += bits; packer->bits >= BITS_PER_BYTE; packer->bits -= BITS_PER_BYTE) {
+		*packer->out++ = packer->pending;
+		packer->pending >>= BITS_PER_BYTE;
+	}
+}
+
+static inline void mddi_pack_end_byte(struct mddi_packer *packer)
+{
+	mddi_pack(packer, 0, -packer->bits % BITS_PER_BYTE);
+}
+
+static inline u32 mddi_color(u32 shadow_pixel)
+{
+	return shadow_pixel & ~MDDI_SHADOW_UNSURE;
+}
+
+static inline int mddi_area(const struct drm_rect *rect)
+{
+	return drm_rect_width(rect) * drm_rect_height(rect);
+}
+
+static inline u32 *mddi_plan_shadow_row(const struct mddi_planner *p, int y)
+{
+	return p->in->shadow + (size_t)y * p->in->width;
+}
+
+static inline unsigned long *mddi_plan_changed_row(const struct mddi_planner *p, int y)
+{
+	return p->changed + (size_t)y * p->changed_pitch;
+}
+
+static inline void mddi_plan_read(struct mddi_planner *p, int y, int x1, int x2)
+{
+	p->in->read_row(p->in->context, x1, y, x2 - x1, p->row + x1);
+}
+
+static inline unsigned int mddi_plan_overhead(const struct mddi_planner *p,
+					      enum mddi_draw_kind kind)
+{
+	return p->in->info->draw_overhead[kind];
+}
+
+/* mddi_plan_draw.c */
+bool mddi_plan_supports(const struct mddi_planner *p, enum mddi_draw_kind kind);
+unsigned int mddi_plan_free_draws(const struct mddi_planner *p);
+unsigned int mddi_plan_packet_room(const struct mddi_planner *p, enum mddi_draw_kind kind);
+unsigned int mddi_plan_data_room(const struct mddi_planner *p);
+int mddi_plan_pixels_worth(const struct mddi_planner *p, unsigned int bytes);
+struct mddi_draw *mddi_plan_add_draw(struct mddi_planner *p, enum mddi_draw_kind kind,
+				     const struct drm_rect *rect, u16 format);
+struct mddi_packer mddi_plan_add_data(struct mddi_planner *p, struct mddi_draw *draw,
+				      unsigned int bytes);
+
+/* mddi_plan_move.c */
+void mddi_plan_moves(struct mddi_planner *p);
+
+/* mddi_plan_change.c */
+void mddi_plan_store(struct mddi_planner *p);
+void mddi_plan_mark_others(struct mddi_planner *p, const struct drm_rect *rect, u32 color);
+bool mddi_plan_trim(const struct mddi_planner *p, struct drm_rect *rect);
+void mddi_plan_split(struct mddi_planner *p, const struct drm_rect *rect);
+bool mddi_plan_next_part(struct mddi_planner *p, struct drm_rect *rect);
+
+/* mddi_plan_fill.c */
+bool mddi_plan_find_tile(const struct mddi_planner *p, const struct drm_rect *rect,
+			 struct mddi_tile *tile);
+void mddi_plan_add_tile(struct mddi_planner *p, const struct drm_rect *rect,
+			const struct mddi_tile *tile);
+bool mddi_plan_backdrop(struct mddi_planner *p, const struct drm_rect *rect);
+
+/* mddi_plan_bitmap.c */
+unsigned int mddi_plan_map_bits(const struct mddi_planner *p);
+void mddi_colors_clear(struct mddi_colors *set);
+bool mddi_plan_bitmap(struct mddi_planner *p, const struct drm_rect *rect,
+		      unsigned int rival_bytes);
+void mddi_plan_end_transparency(struct mddi_planner *p);
+
+#endif
