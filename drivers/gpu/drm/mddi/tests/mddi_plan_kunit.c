@@ -306,6 +306,23 @@ static void text_on_a_photo_is_transparent(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig->client.seen[MDDI_DRAW_TRANSPARENT], 1);
 }
 
+static void transparency_ends_before_an_opaque_bitmap(struct kunit *test)
+{
+	struct rig *rig = rig_with_photo(test);
+	int y;
+
+	rig->info.caps.features &= ~MDDI_FEATURE_AREA_FILL;
+
+	/* Both take one bit a pixel, and the larger goes first. */
+	for (y = 0; y < 40; y++)
+		mddi_scene_fill(&rig->scene, DRM_RECT_INIT(y % 2, y, 39, 1), INK);
+	mddi_scene_noise(&rig->scene, DRM_RECT_INIT(100, 60, 24, 24), 0x80);
+	update_all(test);
+	KUNIT_ASSERT_GE(test, rig->plan.num_draws, 6);
+	KUNIT_EXPECT_EQ(test, rig->plan.draws[4].kind, MDDI_DRAW_OPAQUE);
+	KUNIT_EXPECT_EQ(test, rig->plan.draws[5].format, rig->plan.draws[1].format);
+}
+
 static void indices_are_as_narrow_as_can_be(struct kunit *test)
 {
 	static const u32 masks[] = { 0x01, 0x03, 0x0f, 0xff };
@@ -632,6 +649,7 @@ static struct kunit_case plan_cases[] = {
 	KUNIT_CASE(outline_goes_as_four_sides),
 	KUNIT_CASE(typing_is_a_small_bitmap),
 	KUNIT_CASE(text_on_a_photo_is_transparent),
+	KUNIT_CASE(transparency_ends_before_an_opaque_bitmap),
 	KUNIT_CASE(indices_are_as_narrow_as_can_be),
 	KUNIT_CASE(bitmaps_share_a_map_and_keep_to_the_limits),
 	KUNIT_CASE(too_many_packets_end_as_video),
