@@ -16,7 +16,7 @@
 #define MDDI_DRAW_FEATURES	(MDDI_FEATURE_BLOCK_MOVE | MDDI_FEATURE_AREA_FILL | \
 				 MDDI_FEATURE_PATTERN_FILL | MDDI_FEATURE_TRANSPARENCY)
 
-#define MDDI_PLAN_DATA_BYTES	SZ_64K
+#define MDDI_PLAN_DATA_BYTES	SZ_256K
 
 /* How long the shadow frame is kept after the last update that the link was too slow for */
 #define MDDI_KEEP_MS		2000

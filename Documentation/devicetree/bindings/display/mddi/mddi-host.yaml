@@ -11,7 +11,8 @@ maintainers:
 
 description:
   MDDI is a packet link between a host and a display. The client reports its own
-  size and abilities, so these properties describe only the board and the cable.
+  size and abilities, so these properties describe the board, the cable, and what
+  the protocol gives the client no way to say.
 
 properties:
   $nodename:
@@ -73,6 +74,33 @@ properties:
       the client names a lowest rate for them.
     minimum: 10
     maximum: 2000
+
+  stereo:
+    description: The client has a screen for each eye.
+    type: boolean
+
+  no-frame-memory:
+    description: The client keeps no picture, and must be sent every frame.
+    type: boolean
+
+  tearing-effect:
+    description:
+      The client's tearing-effect line is wired to the controller. It rises as the
+      client's vertical blanking begins.
+    type: boolean
+
+  ports:
+    $ref: /schemas/graph.yaml#/properties/ports
+    properties:
+      port@0:
+        $ref: /schemas/graph.yaml#/properties/port
+        description:
+          The parallel video input. Without it, the controller reads framebuffers
+          itself.
+
+      port@1:
+        $ref: /schemas/graph.yaml#/properties/port
+        description: The panel or bridge behind the client.
 
 required:
   - client-supply
