@@ -336,11 +336,12 @@ static void mddi_link_keep_awake(struct mddi_link *link, bool awake)
 	if (link->pm_held == awake)
 		return;
 
+	/* Resuming an active device restarts its delay, which an idle poll must not do. */
 	link->pm_held = awake;
-	if (awake)
-		pm_runtime_get_sync(&link->dev);
-	else
+	if (!awake)
 		pm_runtime_put_autosuspend(&link->dev);
+	else if (pm_runtime_get_if_active(&link->dev) <= 0)
+		pm_runtime_get_sync(&link->dev);
 }
 
 static void mddi_link_work(struct work_struct *work)
@@ -369,6 +370,11 @@ static void mddi_link_work(struct work_struct *work)
 
 	/* Waking after queueing puts the first pixel right behind the header. */
 	mddi_link_keep_awake(link, busy);
+
+	/* A poll may have refused a suspend and ended before a reference was taken for it. */
+	if (!busy)
+		pm_request_autosuspend(&link->dev);
+
 	if (READ_ONCE(link->jobs))
 		queue_work(link->wq, work);
 }

@@ -70,7 +70,7 @@ static int mddi_link_runtime_suspend(struct device *dev)
 	if (link->state != MDDI_STATE_ACTIVE)
 		return 0;
 
-	/* The worker is about to take a reference, and will drop it again. */
+	/* The worker will ask again when it has nothing left to do. */
 	if (!list_empty(&link->bulk_slots))
 		return -EBUSY;
 
