@@ -44,7 +44,11 @@ lint:
 	@$(VM)/launch lint $(LINT)
 
 bench:
-	@$(MDDI_VM) --icount -- mddi-bench
+	@status=0; \
+	$(MDDI_VM) --icount -- mddi-bench || status=1; \
+	$(MDDI_VM) --icount -- mddi-link-bench || status=1; \
+	$(MDDI_VM) --icount --board type4 -- mddi-link-bench || status=1; \
+	exit $$status
 
 help:
 	@echo "make                  Build the modules (KDIR=, ARCH=, CROSS_COMPILE=)"

@@ -14,7 +14,7 @@ TEST_GEN_PROGS_EXTENDED := $(basename $(sort $(wildcard mddi-*.c)))
 
 LIB_HDRS := $(wildcard lib/*.h)
 LIB_OBJS = $(patsubst lib/%.c,$(OUTPUT)/lib-%.o,$(wildcard lib/*.c))
-LOCAL_HDRS += harness.h $(LIB_HDRS)
+LOCAL_HDRS += harness.h link_harness.h $(LIB_HDRS)
 EXTRA_CLEAN = $(LIB_OBJS)
 
 include $(KSRC)/tools/testing/selftests/lib.mk

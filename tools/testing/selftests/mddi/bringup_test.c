@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* From power to a negotiated link, with good clients and bad. */
+#include "lib/wire.h"
+
 #include "harness.h"
 
 #define START_RATE_KBPS		1000
 #define DRIVER_OFF_NS		10
-/* What the model's drivers and receivers add to a round trip. */
-#define ELECTRONICS_NS		11
 #define REQUEST_CAPABILITY	0x01
 
 /* Offsets in a capability packet, from its first field. */
@@ -28,11 +28,6 @@ static const char *const negotiated[] = {
 	"client_max_rate_kbps",
 };
 
-static u64 pair_rate_kbps(void)
-{
-	return link_get("forward_rate_kbps") / link_get("forward_pairs");
-}
-
 static u64 least_divisor(void)
 {
 	return DIV_ROUND_UP(link_get("round_trip_clocks") + 1, 2);
@@ -49,7 +44,8 @@ static void expect_formulas(struct __test_metadata *_metadata)
 	EXPECT_EQ(DIV_ROUND_UP(off + trip, 8 * bit), link_get("turnaround2_bytes"));
 	EXPECT_GE(link_get("reverse_divisor"), least_divisor());
 	EXPECT_GE(link_get("reverse_pairs"), labs((long)(link_get("reverse_rate_kbps") -
-		  pair_rate_kbps() * link_get("reverse_pairs") / 2 / link_get("reverse_divisor"))));
+		  link_pair_rate_kbps() * link_get("reverse_pairs") / 2 /
+		  link_get("reverse_divisor"))));
 }
 
 static void expect_attributes(struct __test_metadata *_metadata, int result)
@@ -109,7 +105,7 @@ MDDI_FIXTURE(sysfs, ANY_BOARD);
 TEST_F(sysfs, is_consistent)
 {
 	expect_attributes(_metadata, 0);
-	EXPECT_LE(pair_rate_kbps(), link_get("client_max_rate_kbps"));
+	EXPECT_LE(link_pair_rate_kbps(), link_get("client_max_rate_kbps"));
 	expect_formulas(_metadata);
 }
 
@@ -164,15 +160,15 @@ TEST_F(bringup, follows_the_patents_order)
 
 TEST_F(bringup, rate_is_the_lower_of_boards_and_clients)
 {
-	u64 first_kbps = pair_rate_kbps(), lower_mbps = first_kbps * 31 / 100000 ?: 1;
+	u64 first_kbps = link_pair_rate_kbps(), lower_mbps = first_kbps * 31 / 100000 ?: 1;
 
 	client_replace("max-rate-mbps=%" PRIu64, lower_mbps);
-	EXPECT_LE(pair_rate_kbps(), lower_mbps * 1000);
-	EXPECT_GE(pair_rate_kbps(), lower_mbps * 990);
+	EXPECT_LE(link_pair_rate_kbps(), lower_mbps * 1000);
+	EXPECT_GE(link_pair_rate_kbps(), lower_mbps * 990);
 	show_noise(self->kms, XRGB8888);
 
 	client_replace("max-rate-mbps=450");
-	EXPECT_GE(pair_rate_kbps(), first_kbps);
+	EXPECT_GE(link_pair_rate_kbps(), first_kbps);
 	show_noise(self->kms, XRGB8888);
 }
 
@@ -324,20 +320,8 @@ FIXTURE_VARIANT_ADD(cable, of_100_ns_at_77_mbps) { "cable-ns=100 max-rate-mbps=7
 
 TEST_F(cable, gets_the_formulas_timing)
 {
-	u64 rate_kbps, trip_ns, divisor;
-
 	client_replace("%s", variant->settings);
 	show_noise(self->kms, XRGB8888);
-
-	rate_kbps = pair_rate_kbps();
-	trip_ns = 2 * fixture_get("cable-ns") + ELECTRONICS_NS;
-	divisor = DIV_ROUND_UP(rate_kbps, 2000 * fixture_get("max-reverse-mbps"));
-	EXPECT_EQ(DIV_ROUND_UP(trip_ns * rate_kbps, 1000000), link_get("round_trip_clocks"));
-	EXPECT_EQ(max(divisor, least_divisor()), link_get("reverse_divisor"));
+	EXPECT_TRUE(timing_is_classic());
 	expect_formulas(_metadata);
-
-	/* sysfs says what is on the wire. */
-	EXPECT_EQ(fixture_get("divisor"), link_get("reverse_divisor"));
-	EXPECT_EQ(fixture_get("t1"), link_get("turnaround1_bytes"));
-	EXPECT_EQ(fixture_get("t2"), link_get("turnaround2_bytes"));
 }

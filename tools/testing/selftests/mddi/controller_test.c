@@ -37,7 +37,6 @@ TEST_F(dma, reads_the_framebuffer_itself)
 MDDI_FIXTURE(passing, NEEDS_MODEL);
 
 FIXTURE_VARIANT(passing) { const char *fault; };
-FIXTURE_VARIANT_ADD(passing, lost_interrupt) { "lose-irq" };
 FIXTURE_VARIANT_ADD(passing, dma_error) { "dma-error" };
 FIXTURE_VARIANT_ADD(passing, bus_error) { "bus-error" };
 
@@ -55,6 +54,27 @@ TEST_F(passing, fault_heals_by_itself)
 	kms_flip(self->kms, fb, NULL, 0, KMS_ASYNC);
 	file_write(LINK_DIR "/power/control", "auto");
 	screen_expect(fb);
+}
+
+MDDI_FIXTURE(watchdog, NEEDS_MODEL);
+
+/* With every interrupt lost, no later one can reap the request in its place. */
+TEST_F(watchdog, completes_a_request_without_an_interrupt)
+{
+	struct fb *fb = show_noise(self->kms, XRGB8888);
+	u64 requests = link_counter("requests");
+	const char *mark = fixture_mark();
+
+	link_keep_awake(true);
+	inject("lose-irq", ENDLESS);
+	fb_noise(fb);
+	kms_flip(self->kms, fb, NULL, 0, KMS_ASYNC);
+	wait_until(link_counter("requests") > requests);
+
+	fixture("fault lose-irq 0");
+	link_keep_awake(false);
+	screen_expect(fb);
+	EXPECT_EQ(0, fixture_since(mark, "power-cycles"));
 }
 
 MDDI_FIXTURE(lasting, NEEDS_MODEL);

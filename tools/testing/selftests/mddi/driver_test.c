@@ -5,9 +5,9 @@
 #include <limits.h>
 #include <sys/syscall.h>
 
-#include "harness.h"
+#include "lib/instruments.h"
 
-#define HOST_DIR	LINK_DIR "/.."
+#include "harness.h"
 
 struct binding {
 	char device[PATH_MAX];
@@ -99,6 +99,23 @@ TEST_F(host, leaves_the_client_off_when_unbound)
 	EXPECT_EQ(0, fixture_get("powered"));
 	EXPECT_EQ(0, fixture_get("state"));
 	EXPECT_EQ(0, fixture_get("clock"));
+}
+
+TEST_F(host, keeps_its_name_after_a_core_dump)
+{
+	may_complain();
+	coredump_discard();
+	client_unplug();
+	client_set("mute=1 attached=1");
+	wait_until(coredump_text());
+	client_set("mute=0");
+
+	kms_close(self->kms);
+	unbind_device(HOST_DIR);
+	rebind(NULL);
+	ASSERT_TRUE(file_exists(LINK_DIR));
+	show_noise(kms_open(), XRGB8888);
+	coredump_discard();
 }
 
 TEST_F(host, probes_without_a_client)

@@ -22,7 +22,7 @@ static void expect_paced(struct __test_metadata *_metadata, struct kms *kms, u32
 	start_ns = now_ns();
 	for (unsigned int i = 0; i < flips; i++)
 		kms_flip(kms, fb, &clip, 1, flags);
-	EXPECT_GE(now_ns() - start_ns, (flips - 1) * kms_refresh_ns(kms));
+	EXPECT_GE(now_ns() - start_ns, (flips - 1) * kms_refresh_ns(kms) - PACE_SLACK_NS);
 }
 
 MDDI_FIXTURE(flips, ANY_BOARD);

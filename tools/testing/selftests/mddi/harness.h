@@ -18,6 +18,7 @@
 #include "lib/fixture.h"
 #include "lib/kms.h"
 #include "lib/link.h"
+#include "lib/tuning.h"
 
 #include "kselftest_harness.h"
 
@@ -25,10 +26,19 @@
 #undef TEST_TIMEOUT_DEFAULT
 #define TEST_TIMEOUT_DEFAULT	180
 
+/* A frame may start up to this much less than a refresh after one that was late. */
+#define PACE_SLACK_NS	(200 * NSEC_PER_USEC)
+
 #define XRGB8888	DRM_FORMAT_XRGB8888
 #define RGB565		DRM_FORMAT_RGB565
 
-enum { ANY_BOARD = 0, NEEDS_MODEL = 1, NEEDS_PM_TEST = 2 };
+enum {
+	ANY_BOARD = 0,
+	NEEDS_MODEL = 1,
+	NEEDS_PM_TEST = 2,
+	NEEDS_EIGHT_PAIRS = 4,
+	NEEDS_POLLING = 8,
+};
 
 static struct {
 	struct __test_metadata *metadata;
@@ -78,6 +88,10 @@ static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int ne
 		SKIP(return NULL, "needs an MDDI link");
 	if ((needs & NEEDS_PM_TEST) && !file_exists("/sys/power/pm_test"))
 		SKIP(return NULL, "needs CONFIG_PM_DEBUG");
+	if ((needs & NEEDS_EIGHT_PAIRS) && board_number("data-pairs", 1) < 8)
+		SKIP(return NULL, "needs a board with eight pairs");
+	if ((needs & NEEDS_POLLING) && (board_has("detect-gpios") || board_has("non-removable")))
+		SKIP(return NULL, "needs a board that polls for its client");
 
 	if (!file_exists(DISPLAY_DIR "/driver"))
 		fail("the link has no display driver");

@@ -37,7 +37,7 @@ TEST_F(hotplug, lets_flips_complete_without_a_client)
 	start_ns = now_ns();
 	for (int i = 1; i <= 5; i++)
 		kms_flip(kms, fbs[i % 2], NULL, 0, KMS_ASYNC);
-	EXPECT_GE(now_ns() - start_ns, 4 * kms_refresh_ns(kms));
+	EXPECT_GE(now_ns() - start_ns, 4 * kms_refresh_ns(kms) - PACE_SLACK_NS);
 
 	client_plug();
 	screen_expect(fbs[1]);

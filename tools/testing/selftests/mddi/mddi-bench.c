@@ -1,14 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * Measures the driver by the model's counters, in link time. That is only
- * independent of the host's speed when QEMU runs with -icount.
- */
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
+/* The figures of the display. Documentation/mddi/performance.rst has their method. */
+#include "lib/bench.h"
 #include "lib/client.h"
-#include "lib/fbdev.h"
 #include "lib/fixture.h"
 #include "lib/kms.h"
 #include "lib/link.h"
@@ -18,30 +11,6 @@
 #define IDLE_MS			2000
 #define MAX_PIXEL_BYTES		65513
 #define MAX_PIXEL_COUNT		65535
-
-enum bound { AT_LEAST, AT_MOST };
-
-static unsigned int misses;
-
-/* Prints a row. @limit is the best that the protocol allows. */
-static void report(const char *name, int decimals, double measured, enum bound bound,
-		   double target, double limit)
-{
-	bool met = bound == AT_LEAST ? measured >= target : measured <= target;
-
-	printf("%-42s %9.*f  %s %7.*f %9.*f  %s\n", name, decimals, measured,
-	       bound == AT_LEAST ? ">=" : "<=", decimals, target, decimals, limit,
-	       met ? "ok" : "MISS");
-	misses += !met;
-}
-
-static struct fb *start(struct kms *kms)
-{
-	struct fb *fb = kms_start(kms, DRM_FORMAT_XRGB8888);
-
-	screen_expect(fb);
-	return fb;
-}
 
 static void bench_stream(struct kms *kms)
 {
@@ -59,7 +28,7 @@ static void bench_stream(struct kms *kms)
 		client_replace("frame-rate=255");
 	if (link_fps > 0.9 * 255)
 		fail("the client is too small to keep this link busy");
-	fbs[0] = start(kms);
+	fbs[0] = bench_start(kms);
 	fbs[1] = kms_fb(kms, DRM_FORMAT_XRGB8888);
 
 	kms_flip(kms, fbs[1], NULL, 0, KMS_ASYNC);
@@ -79,7 +48,7 @@ static void bench_stream(struct kms *kms)
 
 static void bench_damage(struct kms *kms)
 {
-	struct fb *fb = start(kms);
+	struct fb *fb = bench_start(kms);
 	struct drm_mode_rect clips[] = {
 		rect(0, 0, SQUARE_SIDE, SQUARE_SIDE),
 		rect(kms->width - SQUARE_SIDE, kms->height - SQUARE_SIDE, SQUARE_SIDE, SQUARE_SIDE),
@@ -101,7 +70,7 @@ static void bench_idle(struct kms *kms)
 {
 	const char *mark;
 
-	start(kms);
+	bench_start(kms);
 	mark = fixture_mark();
 	sleep_ms(IDLE_MS);
 	report("Idle screen: packets", 0,
@@ -111,35 +80,13 @@ static void bench_idle(struct kms *kms)
 	       AT_MOST, 0, 0);
 }
 
-static void (*const benchmarks[])(struct kms *kms) = {
-	bench_stream,
-	bench_damage,
-	bench_idle,
+static const struct benchmark benchmarks[] = {
+	{ "stream", bench_stream },
+	{ "damage", bench_damage },
+	{ "idle", bench_idle },
 };
 
 int main(int argc, char **argv)
 {
-	if (argc > 1) {
-		puts("Usage: mddi-bench");
-		puts("Prints the driver's figures, and fails if one misses its target.");
-		return strcmp(argv[1], "--help") ? 2 : 0;
-	}
-
-	wait_until(link_is_up());
-	printf("%" PRIu64 "x%" PRIu64 " client, %u bits a pixel, %g Mbit/s\n\n",
-	       link_get("client_width"), link_get("client_height"),
-	       client_wire_bits(DRM_FORMAT_XRGB8888), link_get("forward_rate_kbps") / 1e3);
-	printf("%-42s %9s  %10s %9s\n", "Figure", "Measured", "Target", "Limit");
-
-	for (size_t i = 0; i < ARRAY_SIZE(benchmarks); i++) {
-		struct kms *kms;
-
-		console_override(false);
-		kms = kms_open();
-		wait_until(kms_connected(kms));
-		benchmarks[i](kms);
-		if (!run_deferred())
-			return 1;
-	}
-	return !!misses;
+	return bench_main(argc, argv, benchmarks, ARRAY_SIZE(benchmarks));
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The reverse link: the size of its windows, and whatever arrives in them. */
+#include "lib/wire.h"
+
 #include "harness.h"
 
 #define ENDLESS		1000000
@@ -106,20 +108,11 @@ TEST_F(window, too_small_for_a_packet_does_not_stop_pictures)
 	EXPECT_EQ(65537, fixture_get("pending-bytes"));
 }
 
-static u16 crc16(const u8 *bytes, size_t count)
-{
-	u16 crc = 0x8000;
-
-	for (size_t i = 0; i < 8 * count; i++)
-		crc = (crc ^ bytes[i / 8] >> i % 8) & 1 ? crc >> 1 ^ 0xa001 : crc >> 1;
-	return crc;
-}
-
 /* Puts bytes into the next windows, and has the client ask for them. */
 static void inject(const char *command, const u8 *bytes, size_t count, bool add_crc,
 		   unsigned int windows)
 {
-	u16 crc = crc16(bytes, count);
+	u16 crc = wire_crc(bytes, count);
 	char hex[128];
 
 	to_hex(hex, bytes, count);

@@ -16,7 +16,6 @@ class Board:
     description: str
     device: str
     settings: dict[str, str]
-    test_kernels: list[str]
 
     @property
     def overlay(self) -> Path:
@@ -36,7 +35,6 @@ def load(name: str) -> Board:
     try:
         ini.read(path)
         return Board(name, ini.get("board", "description"),
-                     ini.get("board", "device"), dict(ini.items("settings")),
-                     ini.get("tests", "kernels").split())
+                     ini.get("board", "device"), dict(ini.items("settings")))
     except configparser.Error as error:
         raise Error(f"{path}: {' '.join(error.message.split())}") from error

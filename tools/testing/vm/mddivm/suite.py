@@ -9,7 +9,7 @@ import unittest
 from dataclasses import dataclass
 from typing import Callable, Iterator, Sequence
 
-from . import board, cache, images, kernel, payload, qemu, tap, util
+from . import board, cache, images, kernel, payload, qemu, runs, tap, util
 from .tap import Result
 from .util import BUILD, TOP, UsageError, VM_DIR
 
@@ -17,13 +17,6 @@ BOOT_LIMIT_S = 3600
 NATIVE_LIMIT_S = 1800
 DETAIL_LINES = 60
 LEAK_CHECK = "/mnt/scripts/leak-check.sh"
-LONG_SETTINGS = [
-    "seed=1 cable-ns=0",
-    "seed=2 cable-ns=25 width=320 height=240",
-    "seed=3 cable-ns=100 width=641 height=479",
-    "seed=4 cable-ns=60 width=480 height=854",
-    "seed=5 cable-ns=10 width=1280 height=720",
-]
 
 
 @dataclass(frozen=True)
@@ -81,16 +74,27 @@ def _programs() -> list[str]:
             (payload.selftests() / "list").read_text().splitlines()]
 
 
-def _kselftests(name: str, linux: str, options: list[str]) -> Job:
+def _kselftests(boot: runs.Run) -> Job:
     def run(name: str, programs: list[str]) -> list[Result]:
         # Line buffering keeps the last words of a test that ends in a panic.
         command = ["stdbuf", "-oL",
                    f"{payload.KSELFTEST_DIR}/run_kselftest.sh"]
         for program in programs:
             command += ["--test", f"mddi:{program}"]
-        return _run_tap(name, _in_guest(linux, options, command), nested="# ")
+        return _run_tap(name, _in_guest(boot.kernel, boot.options, command),
+                        nested="# ")
 
-    return Job(f"kselftest/{name}/{linux}", run, [linux], _programs)
+    return Job(f"kselftest/{boot.board}/{boot.name}", run, [boot.kernel],
+               lambda: boot.pick(_programs()))
+
+
+def _benchmark(boot: runs.Run) -> Job:
+    def run(name: str, _: list[str]) -> list[Result]:
+        return _run_tap(name, _in_guest(
+            boot.kernel, ["--icount", *boot.options],
+            ["/mnt/scripts/benchmark.sh", *boot.benchmark]))
+
+    return Job(f"benchmark/{boot.board}/{boot.name}", run, [boot.kernel])
 
 
 def _unittests(case: type[unittest.TestCase]) -> Job:
@@ -124,13 +128,12 @@ def _test_cases() -> Iterator[type[unittest.TestCase]]:
 
 def _jobs(long: bool) -> list[Job]:
     """The slowest come first, so that the workers finish together."""
+    boots = [_benchmark(boot) if boot.benchmark else _kselftests(boot)
+             for name in board.names() for boot in runs.load(name)
+             if boot.long == long]
     if long:
-        return [_kselftests(words.split()[0], "debug",
-                            [f"--set={word}" for word in words.split()])
-                for words in LONG_SETTINGS]
-    return [*(_kselftests(name, linux, ["--board", name])
-              for name in board.names()
-              for linux in sorted(board.load(name).test_kernels)),
+        return boots
+    return [*sorted(boots, key=lambda job: "debug" not in job.kernels),
             Job("kunit", _kunit, ["debug"]), Job("model", _model),
             *map(_unittests, _test_cases())]
 

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What root may ask of a link, and how its board is described. */
+#ifndef MDDI_SELFTESTS_TUNING_H
+#define MDDI_SELFTESTS_TUNING_H
+
+#include "link.h"
+
+#define HOST_DIR	LINK_DIR "/.."
+
+/* Returns 0 or a negative errno. */
+int link_try_set(const char *attribute, const char *text);
+void link_set(const char *attribute, u64 value);
+/* The same, with the way back deferred. */
+void link_override(const char *attribute, u64 value);
+
+u64 link_pair_rate_kbps(void);
+/* Forbids hibernation, or allows it again. */
+void link_keep_awake(bool awake);
+
+bool board_has(const char *property);
+u32 board_number(const char *property, u32 absent);
+
+#endif

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The boots in which a board is tested: its file's [run NAME] sections."""
+
+import configparser
+import shlex
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Iterable
+
+from . import kernel
+from .util import Error, VM_DIR
+
+KEYS = {"kernel", "options", "overlay", "programs", "benchmark", "long"}
+
+
+@dataclass(frozen=True)
+class Run:
+    board: str
+    name: str
+    kernel: str
+    options: list[str]
+    patterns: list[str]
+    benchmark: list[str]
+    long: bool
+
+    def pick(self, programs: Iterable[str]) -> list[str]:
+        """Each pattern adds programs, or with a leading "!" removes them."""
+        known = sorted(programs)
+        chosen: set[str] = set()
+        for pattern in self.patterns:
+            hits = {name for name in known
+                    if fnmatchcase(name, pattern.removeprefix("!"))}
+            if not hits:
+                raise Error(f"{self.board}.ini: [run {self.name}]: no program "
+                            f"matches '{pattern}'")
+            chosen = chosen - hits if pattern[0] == "!" else chosen | hits
+        return sorted(chosen)
+
+
+def _parse(board: str, section: configparser.SectionProxy) -> Run:
+    where = f"{board}.ini: [{section.name}]"
+    if unknown := set(section) - KEYS:
+        raise Error(f"{where}: no key '{min(unknown)}'")
+    if ("programs" in section) == ("benchmark" in section):
+        raise Error(f"{where}: needs either programs or a benchmark")
+    linux = section.get("kernel", "stock")
+    if linux not in kernel.KERNELS:
+        raise Error(f"{where}: no kernel '{linux}'")
+
+    options = ["--board", board, *shlex.split(section.get("options", ""))]
+    if "overlay" in section:
+        options += ["--dtbo", str(VM_DIR / "overlays" / section["overlay"])]
+    return Run(board, section.name.removeprefix("run "), linux, options,
+               section.get("programs", "").split(),
+               section.get("benchmark", "").split(),
+               section.getboolean("long", False))
+
+
+def load(board: str) -> list[Run]:
+    ini = configparser.ConfigParser(interpolation=None)
+    path = VM_DIR / f"boards/{board}.ini"
+    try:
+        ini.read(path)
+        return [_parse(board, ini[name]) for name in ini.sections()
+                if name.startswith("run ")]
+    except (configparser.Error, ValueError) as error:
+        raise Error(f"{path}: {' '.join(str(error).split())}") from error
