@@ -139,7 +139,8 @@ TEST_F(periodic, link_repairs_damage)
 		fixture("damage forward %u %u", hits[i].type, hits[i].byte);
 		redraw(self->kms, fb);
 	}
-	EXPECT_EQ(ARRAY_SIZE(hits), fixture_since(mark, "damaged-packets"));
+	/* More, if a wide client falls back to Type I before the host does. */
+	EXPECT_GE(fixture_since(mark, "damaged-packets"), ARRAY_SIZE(hits));
 	EXPECT_EQ(0, fixture_since(mark, "power-cycles"));
 	EXPECT_GT(link_get("subframe_bytes"), 0);
 }

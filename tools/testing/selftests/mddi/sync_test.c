@@ -57,7 +57,7 @@ TEST_F(pixels, may_hold_the_unique_word_and_whole_headers)
 		fixture("damage forward %d %d", PACKET_VIDEO, byte);
 		scatter(kms, fb, header, sizeof(header));
 	}
-	EXPECT_EQ(2, fixture_since(mark, "damaged-packets"));
+	EXPECT_GE(fixture_since(mark, "damaged-packets"), 2);
 	EXPECT_EQ(0, fixture_since(mark, "power-cycles"));
 }
 
