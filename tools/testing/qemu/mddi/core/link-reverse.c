@@ -159,9 +159,13 @@ static void record_reply(MddiLink *link, const MddiWindow *w)
                           memcmp(packet, w->sampled + at, size);
         mddi_record(&link->recorder, &passage, packet, size);
         count->intact_bytes += passage.damaged ? 0 : size;
-        /* After damage the host cannot trust the packet boundaries. */
+        /*
+         * After damage the host need not trust the packet boundaries. It may,
+         * though, so an intact acknowledge still permits a handoff.
+         */
         trusted &= !passage.damaged;
-        if (trusted && size == mddi_packet_size(packet)) {
+        if (!passage.damaged && size == mddi_packet_size(packet) &&
+            (trusted || mddi_packet_type(packet) == MDDI_HANDOFF_ACK)) {
             mddi_judge_reverse(&link->judge, packet);
         }
     }
