@@ -71,12 +71,12 @@ static void mddi_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_st
 static void mddi_crtc_get_damage(struct mddi_kms *kms, struct drm_atomic_state *state,
 				 struct mddi_commit *commit, bool all)
 {
-	const struct drm_display_mode *mode = &drm_atomic_get_new_crtc_state(state, &kms->crtc)->mode;
+	const struct drm_crtc_state *crtc_state = drm_atomic_get_new_crtc_state(state, &kms->crtc);
 	struct mddi_cost cost = mddi_wire_cost(&commit->info, commit->wire);
 	unsigned int eye;
 
 	for (eye = 0; eye <= (commit->frame.scan == MDDI_SCAN_STEREO); eye++) {
-		struct drm_rect area = mddi_mode_eye(mode, eye);
+		struct drm_rect area = mddi_mode_eye(&crtc_state->mode, eye);
 		struct mddi_region *damage = &kms->damage[eye];
 
 		damage->count = 0;

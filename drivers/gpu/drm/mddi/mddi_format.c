@@ -96,7 +96,7 @@ void mddi_palette_fill_cube(u8 *palette, unsigned int bits)
 	for (index = 0; index < BIT(bits); index++) {
 		u8 level = mddi_widen(index >> blue, green);
 
-		/* A component with no bits follows green, which keeps white white. */
+		/* A component with no bits follows green, so that white stays pure. */
 		*palette++ = blue ? mddi_widen(index, blue) : level;
 		*palette++ = level;
 		*palette++ = red ? mddi_widen(index >> (green + blue), red) : level;

@@ -95,6 +95,12 @@ static u8 mddi_view_attributes(enum mddi_scan scan, unsigned int view)
 	}
 }
 
+/* One in this many pixels of a rectangle belongs to each view. */
+static unsigned int mddi_scan_share(enum mddi_scan scan)
+{
+	return mddi_scan_takes_turns(scan) ? mddi_scan_views(scan) : 1;
+}
+
 /* Makes a span begin at @parity. Nothing may be left of it. */
 static void mddi_span_align(u16 *start, u16 *length, unsigned int parity)
 {
@@ -155,7 +161,7 @@ static void mddi_piece_time(struct mddi_piece *piece)
 {
 	struct mddi_painter *painter = piece->painter;
 	const struct mddi_caps *caps = &painter->info.caps;
-	unsigned int i, share = mddi_scan_takes_turns(piece->scan) ? mddi_scan_views(piece->scan) : 1;
+	unsigned int i, share = mddi_scan_share(piece->scan);
 	struct mddi_request *req = &piece->req;
 
 	for (i = 0; i < req->video.num_rects; i++) {
@@ -242,8 +248,7 @@ bool mddi_piece_fill(struct mddi_piece *piece, unsigned int view)
 	if (painter->wire.raw)
 		req->video.image.lut = 0;
 
-	if (mddi_scan_takes_turns(frame->scan))
-		limit *= mddi_scan_views(frame->scan);
+	limit *= mddi_scan_share(frame->scan);
 	mddi_piece_align(piece, mddi_region_take(sending, &painter->cost, limit, piece->rects,
 						 MDDI_MAX_RECTS));
 	if (!req->video.num_rects && !painter->plan)

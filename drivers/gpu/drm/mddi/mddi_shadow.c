@@ -35,7 +35,7 @@ static bool mddi_can_plan(const struct mddi_display *display, const struct mddi_
 	return commit->info.connected && caps->features & MDDI_DRAW_FEATURES &&
 	       !display->no_memory && commit->frame.scan == MDDI_SCAN_WHOLE &&
 	       mddi_wire_kind(commit->wire) == MDDI_FORMAT_KIND_RGB &&
-	       drm_rect_equals(&commit->frame.size, &DRM_RECT_INIT(0, 0, caps->width, caps->height));
+	       commit->frame.size.x2 == caps->width && commit->frame.size.y2 == caps->height;
 }
 
 static u64 mddi_damage_bits(const struct mddi_commit *commit)
