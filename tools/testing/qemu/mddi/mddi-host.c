@@ -7,9 +7,10 @@
  * registers, and model.rst beside it says how ambiguities were settled.
  *
  * QEMU interface:
- *  + sysbus MMIO region 0: controller, PHY, PL061 and reset register
+ *  + sysbus MMIO region 0: controller, PHY, PL061, reset register and PL111
  *  + sysbus IRQ 0: the controller
  *  + sysbus IRQ 1: the PL061
+ *  + sysbus IRQ 2: the PL111, if property "pl111" is on
  *  + a string property for each entry of mddi_settings[]
  *  + property "capture": a pcap file to write
  *  + property "waveform": a VCD file to write
@@ -37,14 +38,26 @@
 #define BLOCK_SIZE_BYTES (4 * KiB)
 #define REGION_SIZE_BYTES (16 * KiB)
 #define GPIO_OFFSET 0x2000
+#define CLCD_OFFSET 0x4000
+
+enum {
+    CLCD_TIMING0 = 0x000,
+    CLCD_UPBASE = 0x010,
+    CLCD_CONTROL = 0x018,
+    CLCD_PALETTE = 0x200,
+};
 
 /* What the rest of QEMU gets between the runs of a model that is behind. */
 #define CATCH_UP_PAUSE_NS SCALE_MS
+
+/* The rows of the video input are too many to have a timer each. */
+#define STREAM_PAUSE_NS SCALE_MS
 
 enum {
     GPIO_SUPPLY,
     GPIO_CLOCK,
     GPIO_DETECT,
+    GPIO_BACKLIGHT,
 };
 
 static const struct {
@@ -76,6 +89,10 @@ struct MddiHostState {
     DeviceState *gpio;
     qemu_irq irq;
     qemu_irq gpio_irq;
+    bool has_clcd;
+    MemoryRegion *clcd;
+    MemoryRegion clcd_tap;
+    qemu_irq clcd_irq;
     QEMUTimer *timer;
     QemuConsole *console;
     bool redraw;
@@ -208,6 +225,9 @@ static void host_schedule(MddiHostState *s)
     if (s->board->behind) {
         timer_mod(s->timer,
                   qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL) + CATCH_UP_PAUSE_NS);
+    } else if (mddi_rings_streaming(&s->board->controller)) {
+        timer_mod_anticipate(s->timer, qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL) +
+                                       STREAM_PAUSE_NS);
     } else if (next_ps > MDDI_END_OF_TIME) {
         timer_del(s->timer);
     } else {
@@ -215,13 +235,30 @@ static void host_schedule(MddiHostState *s)
     }
 }
 
+static uint64_t thread_cpu_ns(void)
+{
+    struct timespec now = { };
+
+#ifdef CLOCK_THREAD_CPUTIME_ID
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+#endif
+    return now.tv_sec * NANOSECONDS_PER_SECOND + now.tv_nsec;
+}
+
 /* Brings the model up to the present. */
 static void host_run(void *opaque)
 {
     MddiHostState *s = opaque;
     uint64_t now_ns = qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL);
+    uint64_t now_ps = MIN(now_ns, MDDI_END_OF_TIME / MDDI_NS) * MDDI_NS;
+    /* Reading that clock costs more than a run without an event. */
+    bool timed = mddi_board_next_event(s->board) <= now_ps;
+    uint64_t began_ns = timed ? thread_cpu_ns() : 0;
 
-    mddi_board_run(s->board, MIN(now_ns, MDDI_END_OF_TIME / MDDI_NS) * MDDI_NS);
+    mddi_board_run(s->board, now_ps);
+    if (timed) {
+        s->board->env.count.host_cpu_ns += thread_cpu_ns() - began_ns;
+    }
     host_schedule(s);
 }
 
@@ -256,6 +293,52 @@ static const MemoryRegionOps host_mmio_ops = {
     .impl = { .min_access_size = 1, .max_access_size = 8 },
 };
 
+static uint64_t host_clcd_read(void *opaque, hwaddr offset, unsigned size)
+{
+    MddiHostState *s = opaque;
+    uint64_t value = 0;
+
+    memory_region_dispatch_read(s->clcd, offset, &value, MO_LEUL,
+                                MEMTXATTRS_UNSPECIFIED);
+    return value;
+}
+
+/* The PL111 has no video output, so the model follows its registers. */
+static void host_clcd_write(void *opaque, hwaddr offset, uint64_t value,
+                            unsigned size)
+{
+    MddiHostState *s = opaque;
+    MddiClcdRegs regs = s->board->controller.input.regs;
+
+    host_run(s);
+    memory_region_dispatch_write(s->clcd, offset, value, MO_LEUL,
+                                 MEMTXATTRS_UNSPECIFIED);
+    for (size_t i = 0; i < ARRAY_SIZE(regs.timing); i++) {
+        regs.timing[i] = host_clcd_read(s, CLCD_TIMING0 + 4 * i, 4);
+    }
+    regs.base = host_clcd_read(s, CLCD_UPBASE, 4);
+    regs.control = host_clcd_read(s, CLCD_CONTROL, 4);
+    if (offset - CLCD_PALETTE < sizeof(regs.palette)) {
+        regs.palette[(offset - CLCD_PALETTE) / 4] = value;
+    }
+    mddi_board_set_clcd(s->board, &regs);
+    host_schedule(s);
+}
+
+static const MemoryRegionOps host_clcd_ops = {
+    .read = host_clcd_read,
+    .write = host_clcd_write,
+    .endianness = DEVICE_LITTLE_ENDIAN,
+    .valid = { .min_access_size = 4, .max_access_size = 4 },
+};
+
+static void host_clcd_irq(void *opaque, int line, int level)
+{
+    MddiHostState *s = opaque;
+
+    qemu_set_irq(s->clcd_irq, level);
+}
+
 static void host_gpio_in(void *opaque, int line, int level)
 {
     MddiHostState *s = opaque;
@@ -268,8 +351,10 @@ static void host_gpio_in(void *opaque, int line, int level)
     trace_mddi_host_gpio(line, level);
     if (line == GPIO_SUPPLY) {
         mddi_board_set_supply(s->board, level);
-    } else {
+    } else if (line == GPIO_CLOCK) {
         mddi_board_set_clock(s->board, level);
+    } else if (line == GPIO_BACKLIGHT) {
+        mddi_board_set_backlight(s->board, level);
     }
     host_schedule(s);
 }
@@ -301,30 +386,30 @@ static void host_invalidate(void *opaque)
 static void host_gfx_update(void *opaque)
 {
     MddiHostState *s = opaque;
-    MddiFrame *frame = &s->board->link.client.frame;
+    MddiScreen *screen = &s->board->link.client.screen;
     DisplaySurface *surface = qemu_console_surface(s->console);
     uint32_t top, end;
 
     host_run(s);
     if (surface_is_placeholder(surface) ||
-        surface_width(surface) != frame->width ||
-        surface_height(surface) != frame->height) {
-        qemu_console_resize(s->console, frame->width, frame->height);
+        surface_width(surface) != screen->width ||
+        surface_height(surface) != screen->height) {
+        qemu_console_resize(s->console, screen->width, screen->height);
         surface = qemu_console_surface(s->console);
         s->redraw = true;
     }
-    top = s->redraw ? 0 : frame->dirty_top;
-    end = s->redraw ? frame->height : frame->dirty_end;
+    top = s->redraw ? 0 : screen->dirty_top;
+    end = s->redraw ? screen->height : screen->dirty_end;
     s->redraw = false;
-    frame->dirty_top = frame->dirty_end = 0;
+    screen->dirty_top = screen->dirty_end = 0;
 
     for (size_t y = top; y < end; y++) {
         memcpy(surface_data(surface) + y * surface_stride(surface),
-               frame->pixels + y * frame->width,
-               frame->width * sizeof(*frame->pixels));
+               mddi_screen_row(screen, MDDI_LEFT, y),
+               screen->width * sizeof(*screen->pixels));
     }
     if (top < end) {
-        dpy_gfx_update(s->console, 0, top, frame->width, end - top);
+        dpy_gfx_update(s->console, 0, top, screen->width, end - top);
     }
 }
 
@@ -449,7 +534,7 @@ static void host_init(Object *obj)
     sysbus_init_mmio(sbd, &s->container);
     sysbus_init_irq(sbd, &s->irq);
     sysbus_init_irq(sbd, &s->gpio_irq);
-    qdev_init_gpio_in(DEVICE(obj), host_gpio_in, GPIO_CLOCK + 1);
+    qdev_init_gpio_in(DEVICE(obj), host_gpio_in, GPIO_BACKLIGHT + 1);
     qdev_init_gpio_in_named(DEVICE(obj), host_gpio_irq, "gpio-irq", 1);
 }
 
@@ -483,9 +568,31 @@ static void host_create_gpio(MddiHostState *s)
     memory_region_add_subregion(&s->container, GPIO_OFFSET,
                                 sysbus_mmio_get_region(sbd, 0));
     sysbus_connect_irq(sbd, 0, qdev_get_gpio_in_named(dev, "gpio-irq", 0));
-    for (int line = GPIO_SUPPLY; line <= GPIO_CLOCK; line++) {
-        qdev_connect_gpio_out(s->gpio, line, qdev_get_gpio_in(dev, line));
+    for (int line = GPIO_SUPPLY; line <= GPIO_BACKLIGHT; line++) {
+        if (line != GPIO_DETECT) {
+            qdev_connect_gpio_out(s->gpio, line, qdev_get_gpio_in(dev, line));
+        }
     }
+}
+
+static void host_create_clcd(MddiHostState *s)
+{
+    SysBusDevice *sbd = SYS_BUS_DEVICE(qdev_new("pl111"));
+    DeviceState *dev = DEVICE(s);
+
+    object_property_add_child(OBJECT(s), "clcd", OBJECT(sbd));
+    object_property_set_link(OBJECT(sbd), "framebuffer-memory",
+                             OBJECT(get_system_memory()), &error_abort);
+    sysbus_realize_and_unref(sbd, &error_abort);
+    s->clcd = sysbus_mmio_get_region(sbd, 0);
+    memory_region_init_io(&s->clcd_tap, OBJECT(s), &host_clcd_ops, s,
+                          "mddi-clcd", BLOCK_SIZE_BYTES);
+    memory_region_set_size(&s->container, 2 * REGION_SIZE_BYTES);
+    memory_region_add_subregion(&s->container, CLCD_OFFSET, &s->clcd_tap);
+
+    sysbus_init_irq(SYS_BUS_DEVICE(s), &s->clcd_irq);
+    qdev_init_gpio_in_named(dev, host_clcd_irq, "clcd-irq", 1);
+    sysbus_connect_irq(sbd, 0, qdev_get_gpio_in_named(dev, "clcd-irq", 0));
 }
 
 static bool host_start_files(MddiHostState *s, Error **errp)
@@ -528,6 +635,10 @@ static void host_realize(DeviceState *dev, Error **errp)
     s->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, host_run, s);
     s->console = graphic_console_init(dev, 0, &host_gfx_ops, s);
     qemu_console_resize(s->console, s->initial.width, s->initial.height);
+    /* The PL111 brings a console too, and the first is the default. */
+    if (s->has_clcd) {
+        host_create_clcd(s);
+    }
     qemu_add_vm_change_state_handler(host_vm_state_changed, s);
     s->exit_notifier.notify = host_exit;
     qemu_add_exit_notifier(&s->exit_notifier);
@@ -541,6 +652,7 @@ static const VMStateDescription host_vmstate = {
 static const Property host_properties[] = {
     DEFINE_PROP_STRING("capture", MddiHostState, capture.path),
     DEFINE_PROP_STRING("waveform", MddiHostState, waveform.path),
+    DEFINE_PROP_BOOL("pl111", MddiHostState, has_clcd, false),
 };
 
 static void host_class_init(ObjectClass *oc, void *data)
@@ -561,6 +673,8 @@ static void host_class_init(ObjectClass *oc, void *data)
                                           "pcap file for the link's packets");
     object_class_property_set_description(oc, "waveform",
                                           "VCD file for the link's lines");
+    object_class_property_set_description(oc, "pl111",
+                                          "a PL111 drives the video input");
     for (const MddiSetting *s = mddi_settings; s->name; s++) {
         g_autofree char *description =
             g_strconcat("setting: ", mddi_setting_describe(s).s, NULL);

@@ -3,17 +3,21 @@
 system_ss.add(when: 'CONFIG_MDDI', if_true: files(
   'core/board.c',
   'core/cable.c',
+  'core/clcd.c',
+  'core/client-draw.c',
   'core/client-reverse.c',
   'core/client.c',
   'core/commands.c',
+  'core/controller-pixels.c',
   'core/controller-regs.c',
   'core/controller-rings.c',
   'core/controller-subframes.c',
+  'core/controller-sync.c',
   'core/controller.c',
   'core/crc.c',
   'core/deskew.c',
   'core/env.c',
-  'core/frame.c',
+  'core/judge-pixels.c',
   'core/judge-subframes.c',
   'core/judge.c',
   'core/line.c',
@@ -25,6 +29,7 @@ system_ss.add(when: 'CONFIG_MDDI', if_true: files(
   'core/pixels.c',
   'core/receiver.c',
   'core/recorder.c',
+  'core/screen.c',
   'core/settings.c',
   'core/values.c',
   'core/waveform.c',
@@ -35,3 +40,12 @@ system_ss.add(when: 'CONFIG_MDDI', if_true: files(
   'mddi-fixture.c',
   'mddi-host.c',
 ))
+
+# The PL111. Selecting it in Kconfig would change config-poison.h, and with it
+# every object of a QEMU that is already built.
+foreach name : ['framebuffer', 'pl110']
+  if not config_all_devices.has_key('CONFIG_' + name.to_upper())
+    system_ss.add(when: 'CONFIG_MDDI', if_true: files(
+      meson.project_source_root() / 'hw/display' / name + '.c'))
+  endif
+endforeach

@@ -15,7 +15,9 @@ Rig rig;
 
 static uint8_t *ram_at(uint64_t address, size_t size)
 {
-    uint64_t offset = address - ((uint64_t)RAM_HIGH << 32);
+    /* A PL111 has only 32 bits of address, so it gets an alias. */
+    bool alias = address >> 31 == 1;
+    uint64_t offset = address - (alias ? RAM_ALIAS : (uint64_t)RAM_HIGH << 32);
 
     return offset < RAM_BYTES && size <= RAM_BYTES - offset ? rig.ram + offset
                                                             : NULL;
@@ -316,6 +318,26 @@ Descriptor solid(unsigned x, unsigned y, unsigned width, unsigned height,
 Descriptor plain_packet(unsigned type, unsigned size)
 {
     return (Descriptor) { { PACKET, [4] = size, [8] = type << 16 | size } };
+}
+
+Descriptor with_fields(unsigned type, const uint16_t *fields, size_t count,
+                       const void *data, size_t bytes)
+{
+    Descriptor d = plain_packet(type, 3 + 2 * count);
+
+    for (size_t i = 0; i < 2 * count; i++) {
+        uint32_t byte = fields[i / 2] >> i % 2 * 8 & 0xff;
+
+        d.word[8 + (3 + i) / 4] |= byte << (3 + i) % 4 * 8;
+    }
+    if (data) {
+        memcpy(rig.ram + IMAGE_AT, data, bytes);
+        d.word[2] = IMAGE_AT;
+        d.word[3] = RAM_HIGH;
+        d.word[4] |= bytes << 16 | 0x100;
+        d.word[8] += bytes + 2;
+    }
+    return d;
 }
 
 Descriptor encapsulation(unsigned flags, unsigned bytes)

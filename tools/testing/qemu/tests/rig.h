@@ -27,18 +27,19 @@ enum {
 };
 enum { WAKE = 1, SHUTDOWN, ABORT };
 enum { HIBERNATING, WAKING, ACTIVE, SHUTTING_DOWN };
-enum { PACKET = 1, PIXELS, REVERSE, MEASURE, MEDIA_FRAME, CALIBRATE };
+enum { PACKET = 1, PIXELS, REVERSE, MEASURE, MEDIA_FRAME, CALIBRATE, SYNC };
 enum { WITH_IRQ = 0x100, LAST = 0x200, CLOSE = 0x400, HANDOFF = 0x200 };
 enum { ANSWER = 1, TIMED = 2 };
 enum { OK, INVALID, DMA_ERROR, ABORTED, NO_REPLY, OVERFLOW };
-enum { SOLID, XRGB8888, RGB565 };
+enum { SOLID, XRGB8888, RGB565, RGB888, BYTE, YUYV, INPUT, RAW = 1 << 28 };
 enum {
     IRQ_DONE = 1, IRQ_AWAKE = 2, IRQ_ASLEEP = 4, IRQ_REQUEST = 8,
-    IRQ_ABORTED = 16, IRQ_BUS_ERROR = 32,
+    IRQ_ABORTED = 16, IRQ_BUS_ERROR = 32, IRQ_TEAR = 64,
 };
 
 /* RAM lies above 4 GiB, so that every address needs its high word. */
 #define RAM_HIGH 1
+#define RAM_ALIAS 0x80000000
 #define RAM_BYTES (12 << 20)
 #define RING_ENTRIES 16
 #define REVERSE_AT 0x1000
@@ -126,6 +127,10 @@ Descriptor solid(unsigned x, unsigned y, unsigned width, unsigned height,
 
 /* A packet of @size bytes before its one CRC, with zeros for fields. */
 Descriptor plain_packet(unsigned type, unsigned size);
+
+/* A packet of 16-bit fields, with a block of data unless that is NULL. */
+Descriptor with_fields(unsigned type, const uint16_t *fields, size_t count,
+                       const void *data, size_t bytes);
 Descriptor encapsulation(unsigned flags, unsigned bytes);
 
 /* Measures the round trip, and sets rig.timing by the patent's formulas. */

@@ -8,6 +8,8 @@
 
 #define SEEDS 150
 #define STEPS 400
+#define CLIENT "width=64 height=64 drawing=15 map-entries=200 grey-bits=6 " \
+               "y-bits=8 cr-bits=5 cb-bits=5 tear-line=on"
 
 static uint64_t seed;
 
@@ -62,6 +64,68 @@ static void abuse_link_layer(void)
     }
 }
 
+static uint16_t any_format(void)
+{
+    unsigned kind = below(4);
+
+    return kind << 13 | below(2) << 12 |
+           (kind < 2 ? 1 + below(8) : 0x111 + (below(0x1000) & 0x777));
+}
+
+static Descriptor any_pixels(void)
+{
+    Descriptor d = rectangle(2 * below(40), below(80), 1 + below(80),
+                             1 + below(80));
+
+    d.word[7] = !below(8) * RAW | (1 + below(5)) << 24 | below(16) << 16 |
+                any_format();
+    d.word[8] = 4 + below(2000);
+    d.word[11] = below(2);
+    if (!below(8)) {
+        d.word[2] = d.word[3] = d.word[4] = 0;
+        d.word[6] = 4 << 16 | 16;
+        d.word[7] = INPUT << 24 | (d.word[7] & 0xffffff);
+    }
+    return d;
+}
+
+static Descriptor any_drawing(void)
+{
+    static const uint8_t data[300] = { 1, 2, 3 };
+    uint16_t fields[] = { below(70), below(70), below(70), below(70),
+                          below(9), below(9), any_format() };
+
+    switch (below(5)) {
+    case 0:
+        fields[4] = below(2) ? any() : -below(70);
+        fields[5] = below(140) - 70;
+        return with_fields(71, fields, 6, NULL, 0);
+    case 1:
+        fields[4] = any_format();
+        return with_fields(72, fields, 7, NULL, 0);
+    case 2:
+        return with_fields(73, fields, 7, data, below(sizeof(data)));
+    case 3:
+        fields[1] = below(300);
+        return with_fields(64, fields, 2, data, 3 * fields[0]);
+    default:
+        return (Descriptor) { { PACKET, [4] = 10, [8] = 0x0151000a,
+                                any_format() } };
+    }
+}
+
+static void abuse_input(void)
+{
+    MddiClcdRegs regs = {
+        .timing = { any() & ~0xfc, (any() & ~0x3ff) | 3, any() },
+        .base = below(4) ? RAM_ALIAS : any(),
+        .control = below(0x1000) | (below(4) ? 0x801 : 0),
+    };
+
+    mddi_board_set_clcd(rig.board, &regs);
+    mddi_board_set_backlight(rig.board, below(2));
+}
+
 static void abuse_descriptor(void)
 {
     unsigned head = 3 + below(30), bytes = below(200);
@@ -76,12 +140,16 @@ static void abuse_descriptor(void)
         { { MEASURE } },
         { { MEDIA_FRAME } },
         { { CALIBRATE } },
+        { { SYNC, 0, below(500), below(500), below(2) } },
+        any_pixels(),
+        any_drawing(),
         handoff(75 + 2 * below(2), below(2), 1 << below(4)),
     };
     Descriptor d = choices[below(MDDI_COUNT(choices))];
     uint32_t ring = below(2) ? BULK : URGENT;
 
-    for (unsigned n = below(3); n; n--) {
+    /* A SYNC of minutes would hide the rest. */
+    for (unsigned n = d.word[0] == SYNC ? 0 : below(3); n; n--) {
         d.word[below(12)] ^= 1u << below(32);
     }
     if (ring == URGENT && !below(4)) {
@@ -108,6 +176,8 @@ static void abuse_fixture(void)
         "set sync-machine=", "set timed-wake=", "set overload-mbps=",
         "set min-subframe-rate=", "set waveform-window=reverse:",
         "request-after ", "client-fault ",
+        "set stereo=", "set frame-memory=", "set tear-line=", "set drawing=",
+        "set frame-rate=", "set grey-bits=", "set map-entries=", "set y-bits=",
     };
     char request[64];
 
@@ -128,8 +198,10 @@ static void abuse(void)
         abuse_register();
     } else if (choice < 62) {
         put_reg(COMMAND, below(4) ? WAKE : 2 + below(2));
-    } else if (choice < 68) {
+    } else if (choice < 67) {
         abuse_link_layer();
+    } else if (choice < 68) {
+        abuse_input();
     } else if (choice < 69 && !below(8)) {
         fixture("client-reset");
     } else if (choice < 69 && !below(4)) {
@@ -166,18 +238,18 @@ static void expect_recovery(void)
 
 TEST(random_abuse_leaves_a_working_model)
 {
-    uint64_t drawn = 0, replies = 0;
+    uint64_t drawn = 0, replies = 0, filled = 0, moved = 0;
 
     for (unsigned round = 0; round < SEEDS; round++) {
         seed = round;
         rig.wire = round % 8 == 7;
         if (round % 2) {
-            bring_up_wide("width=64 height=64", 1 << below(4), 1 << below(4));
+            bring_up_wide(CLIENT, 1 << below(4), 1 << below(4));
             calibrate();
             set_rate(400000);
             CHECK(measure());
         } else {
-            bring_up("width=64 height=64");
+            bring_up(CLIENT);
         }
         mddi_recorder_start_capture(&rig.board->link.recorder);
         CHECK(mddi_waveform_start(&rig.board->link.waveform));
@@ -194,6 +266,8 @@ TEST(random_abuse_leaves_a_working_model)
         }
         drawn += value("pixels-drawn");
         replies += value("reverse-70");
+        filled += value("pixels-filled");
+        moved += value("pixels-moved");
         /* Whatever software does, the controller keeps these rules. */
         CHECK(!strstr(fixture("violations"), "subframe-fill"));
         CHECK(!strstr(fixture("violations"), "subframe-count"));
@@ -201,6 +275,7 @@ TEST(random_abuse_leaves_a_working_model)
     }
     /* The abuse got past the first checks. */
     CHECK(drawn > 1000 * SEEDS && replies > 5 * SEEDS);
+    CHECK(filled > 10 * SEEDS && moved > SEEDS);
 }
 
 TEST(random_bytes_never_hold_the_client)
@@ -208,18 +283,28 @@ TEST(random_bytes_never_hold_the_client)
     static uint8_t bytes[4096];
     MddiClient *client;
 
-    bring_up("width=64 height=64");
+    bring_up(CLIENT);
     client = &rig.board->link.client;
     for (unsigned round = 0; round < 3000; round++) {
-        static const uint8_t types[] = { 0, 1, 1, 1, 65, 82, 83, 255 };
+        static const uint8_t types[] = {
+            0, 1, 1, 1, 64, 65, 71, 72, 73, 81, 82, 83, 255,
+        };
+        uint8_t type = types[below(sizeof(types))];
         size_t size = 5 + below(below(2) ? 40 : 600);
 
         for (size_t i = 0; i < size; i++) {
             bytes[i] = below(2) ? any() : 0;
         }
+        /* Small fields meet the screen. */
+        for (size_t i = round % 2 ? 21 : 5 + (type == 1); i < 21; i += 2) {
+            mddi_put16(bytes + i, below(8));
+        }
         /* Good CRCs let the fields through to the code behind them. */
-        mddi_put16(bytes + 3, 0x4111 + (below(0x2000) & 0x1777));
-        mddi_packet_seal(bytes, types[below(sizeof(types))], size);
+        mddi_put16(bytes + 3, any_format());
+        if (mddi_layout(type)->max_length < size) {
+            size = mddi_layout(type)->max_length + 2;
+        }
+        mddi_packet_seal(bytes, type, size);
         mddi_client_receive(client, bytes, size - !below(20));
         if (!client->rx.sync || client->rx.have) {
             hibernate();

@@ -17,7 +17,7 @@ TEST(crc_has_the_published_values)
 
 TEST(crc_tables_agree_with_the_shift_register)
 {
-    uint8_t data[100];
+    uint8_t data[1300];
     uint64_t seed = 1;
     uint16_t shift = 1;
 
@@ -73,8 +73,8 @@ static void expect_wire(uint16_t field, const char *wire, size_t size)
     MddiFormat format;
 
     CHECK(mddi_format_parse(field, &format));
-    EQUAL(mddi_format_bytes(&format, 2), size);
-    mddi_pack_xrgb8888(&format, packed, memory, 2);
+    EQUAL(mddi_run_bytes(&format, 2), size);
+    mddi_pack(&format, packed, 0, memory, 2);
     CHECK(!memcmp(packed, wire, size));
     EQUAL(packed[size], 0);
 }
@@ -107,32 +107,24 @@ TEST(every_rgb_format_survives_the_wire)
     uint8_t memory[4 * COUNT], wire[3 * COUNT + 1] = { 0 };
     unsigned formats = 0;
     uint32_t out[COUNT];
+    size_t at;
     uint64_t seed = 1;
     MddiFormat format;
 
     for (unsigned field = 0; field <= UINT16_MAX; field++) {
-        if (!mddi_format_parse(field, &format)) {
+        if (!mddi_format_parse(field, &format) || format.kind != MDDI_RGB) {
             continue;
         }
         formats++;
         for (size_t i = 0; i < sizeof(memory); i++) {
             memory[i] = mddi_random(&seed);
         }
-        mddi_pack_xrgb8888(&format, wire, memory, COUNT);
-        mddi_unpack(&format, out, wire, 0, 3);
-        mddi_unpack(&format, out + 3, wire, 3, COUNT - 3);
+        at = mddi_pack(&format, wire, 0, memory, 5);
+        mddi_pack(&format, wire, at, memory + 4 * 5, COUNT - 5);
+        at = mddi_unpack(&format, out, wire, 0, 3);
+        mddi_unpack(&format, out + 3, wire, at, COUNT - 3);
         for (size_t i = 0; i < COUNT; i++) {
             EQUAL(out[i], keep(mddi_get32(memory + 4 * i), field));
-        }
-
-        mddi_pack_rgb565(&format, wire, memory, COUNT);
-        mddi_unpack(&format, out, wire, 0, COUNT);
-        for (size_t i = 0; i < COUNT; i++) {
-            uint32_t p = mddi_get16(memory + 2 * i);
-            uint32_t colour = p >> 11 << 19 | (p >> 5 & 63) << 10 |
-                              (p & 31) << 3;
-
-            EQUAL(out[i], keep(keep(colour, 0x565), field));
         }
     }
     EQUAL(formats, 2 * 8 * 8 * 8);

@@ -133,8 +133,8 @@ TEST(attributes_skip_rows_and_columns)
     for (unsigned i = 0; i < 16; i++) {
         EQUAL(pixel(i % 4, i / 4), i & 5 ? 0 : 0xffffff);
     }
-    /* The engine sends as many pixels as a progressive window holds. */
-    TEXT(violations(), "video-window");
+    EQUAL(value("pixels"), 4);
+    BLAMED("");
 }
 
 TEST(packet_descriptors_carry_data)

@@ -236,9 +236,9 @@ TEST(violation_register_access)
     BLAMED("bad-register");
     mddi_board_read(rig.board, MDDI_BLOCK_CONTROLLER, ID, 2);
     BLAMED("bad-register");
-    put_reg(IRQ_ENABLE, 0x3f);
+    put_reg(IRQ_ENABLE, 0x7f);
     BLAMED("");
-    put_reg(IRQ_ENABLE, 0x40);
+    put_reg(IRQ_ENABLE, 0x80);
     BLAMED("reserved-bits");
     put_reg(COMMAND, 4);
     BLAMED("bad-command");
@@ -370,8 +370,8 @@ TEST(violation_bad_descriptor)
     spoil(d, 5, 65534, 65535);
     spoil(d, 6, 0x10001, 0x00001);
     spoil(d, 7, 0x5888, 0x5988);
-    spoil(d, 7, 0x5888, 0x7888);
-    spoil(d, 7, 0x5888, 3 << 24 | 0x5888);
+    spoil(d, 7, 0x7888, 0x9888);
+    spoil(d, 7, 0x5888, 7 << 24 | 0x5888);
     spoil(d, 8, 4, 3);
     spoil(d, 8, 65513, 65514);
     spoil(d, 15, 0, 1);

@@ -4,6 +4,7 @@
 import configparser
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Optional
 
 from .util import Error, TOP, UsageError, VM_DIR
 
@@ -16,6 +17,8 @@ class Board:
     description: str
     device: str
     settings: dict[str, str]
+    # The only kernel that has the board's drivers, if not all do.
+    kernel: Optional[str]
 
     @property
     def overlay(self) -> Path:
@@ -35,6 +38,7 @@ def load(name: str) -> Board:
     try:
         ini.read(path)
         return Board(name, ini.get("board", "description"),
-                     ini.get("board", "device"), dict(ini.items("settings")))
+                     ini.get("board", "device"), dict(ini.items("settings")),
+                     ini.get("board", "kernel", fallback=None))
     except configparser.Error as error:
         raise Error(f"{path}: {' '.join(error.message.split())}") from error

@@ -87,8 +87,9 @@ def _parser() -> Parser:
         default=[], help="a property of the cable or the client; repeatable")
     add("--list-settings", action="store_true",
         help="list the properties, with their ranges and defaults")
-    add("--kernel", choices=list(kernel.KERNELS), default="stock",
-        help="Debian's kernel (default), or one with KASAN, lockdep and more")
+    add("--kernel", choices=list(kernel.KERNELS),
+        help="Debian's kernel (the default, unless the board needs another), "
+        "or one with KASAN, lockdep and more")
     add("--copy", metavar="PATH", type=_copy_path, action="append", default=[],
         help="put a file or directory in the guest's /mnt; repeatable")
     add("--screenshot", metavar="FILE.png", type=_output_path,
@@ -126,6 +127,9 @@ def main() -> int:
     split = argv.index("--") if "--" in argv else len(argv)
     args, command = _parser().parse_args(argv[:split]), argv[split + 1:]
     chosen = board.load(args.board)
+    args.kernel = args.kernel or chosen.kernel or "stock"
+    if chosen.kernel not in (None, args.kernel):
+        raise UsageError(f"board {chosen.name} needs --kernel {chosen.kernel}")
     names = [path.name for path in args.copy]
     for name in names:
         if names.count(name) > 1:

@@ -15,8 +15,7 @@ MddiBoard *mddi_board_new(const MddiSettings *settings, const MddiOps *ops,
 {
     MddiBoard *board = calloc(1, sizeof(*board));
 
-    if (!board || !mddi_frame_resize(&board->link.client.frame, settings->width,
-                                     settings->height)) {
+    if (!board || !mddi_screen_allocate(&board->link.client.screen, settings)) {
         free(board);
         return NULL;
     }
@@ -34,7 +33,7 @@ MddiBoard *mddi_board_new(const MddiSettings *settings, const MddiOps *ops,
 void mddi_board_free(MddiBoard *board)
 {
     if (board) {
-        mddi_frame_free(&board->link.client.frame);
+        mddi_screen_free(&board->link.client.screen);
         mddi_waveform_free(&board->link.waveform);
         free(board);
     }
@@ -55,6 +54,7 @@ void mddi_board_reset(MddiBoard *board)
     mddi_controller_set_clock(&board->controller, false);
     mddi_phy_reset(&board->phy);
     mddi_board_set_supply(board, false);
+    mddi_board_set_backlight(board, false);
 }
 
 static uint64_t next_event(const MddiBoard *board)
@@ -85,6 +85,8 @@ void mddi_board_run(MddiBoard *board, uint64_t now_ps)
         env->budget -= MDDI_EVENT_COST;
         mddi_board_update(board);
     }
+    mddi_sync_watch(&board->controller);
+    mddi_screen_age(&board->link.client.screen);
     board->behind = env->now_ps < now_ps;
 }
 
@@ -203,6 +205,17 @@ void mddi_board_set_clock(MddiBoard *board, bool on)
     mddi_board_update(board);
 }
 
+void mddi_board_set_backlight(MddiBoard *board, bool on)
+{
+    mddi_screen_set_backlight(&board->link.client.screen, on);
+}
+
+void mddi_board_set_clcd(MddiBoard *board, const MddiClcdRegs *regs)
+{
+    mddi_clcd_set(&board->controller.input, regs, board->env.now_ps);
+    mddi_board_update(board);
+}
+
 bool mddi_board_configure(MddiBoard *board, const MddiSettings *settings,
                           MddiText *error)
 {
@@ -210,9 +223,8 @@ bool mddi_board_configure(MddiBoard *board, const MddiSettings *settings,
     MddiEnv *env = &board->env;
     MddiSettings old = env->settings;
 
-    if ((settings->width != old.width || settings->height != old.height) &&
-        !mddi_frame_resize(&link->client.frame, settings->width,
-                           settings->height)) {
+    if (!mddi_screen_suits(settings, &old) &&
+        !mddi_screen_allocate(&link->client.screen, settings)) {
         snprintf(error->s, sizeof(error->s), "no memory for a frame of %ux%u",
                  settings->width, settings->height);
         return false;

@@ -55,6 +55,10 @@ void mddi_board_write(MddiBoard *board, MddiBlock block, uint32_t offset,
                       unsigned size, uint32_t value);
 void mddi_board_set_supply(MddiBoard *board, bool on);
 void mddi_board_set_clock(MddiBoard *board, bool on);
+void mddi_board_set_backlight(MddiBoard *board, bool on);
+
+/* The registers of the PL111 that drives the video input have changed. */
+void mddi_board_set_clcd(MddiBoard *board, const MddiClcdRegs *regs);
 
 /* Changes nothing if it fails. */
 bool mddi_board_configure(MddiBoard *board, const MddiSettings *settings,

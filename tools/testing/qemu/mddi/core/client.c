@@ -8,21 +8,23 @@
 /* The first six bytes of every header. */
 #define HEADER_START ((uint64_t)MDDI_UNIQUE_WORD << 16 | (MDDI_HEADER_SIZE - 2))
 
-static void set_depth(MddiClient *client)
-{
-    const MddiSettings *s = &client->env->settings;
-
-    client->frame.depth = (MddiFormat) {
-        .bits = { s->blue_bits, s->green_bits, s->red_bits },
-    };
-}
-
 static void lose_picture(MddiClient *client)
 {
     const MddiCounters *count = &client->env->count;
     uint64_t losses = count->power_cycles + count->client_resets;
+    uint64_t seed = losses << 32 | client->env->settings.seed;
 
-    mddi_frame_noise(&client->frame, losses << 32 | client->env->settings.seed);
+    mddi_screen_lose(&client->screen, seed);
+}
+
+static void lose_colours(MddiClient *client)
+{
+    uint64_t seed = client->env->settings.seed;
+
+    client->keyed = false;
+    for (unsigned i = 0; i < MDDI_MAP_ENTRIES; i++) {
+        client->map[i] = mddi_random(&seed) & 0xffffff;
+    }
 }
 
 static void fall_back(MddiClient *client)
@@ -39,8 +41,8 @@ void mddi_client_init(MddiClient *client, MddiEnv *env)
 {
     client->env = env;
     client->rx.machine = env->settings.sync_machine;
+    client->screen.env = env;
     fall_back(client);
-    set_depth(client);
 }
 
 /* A bit for each of Types II to IV that has at most this many pairs. */
@@ -51,6 +53,9 @@ static uint8_t types_up_to(unsigned pairs)
 
 MddiCapability mddi_client_capability(const MddiSettings *s)
 {
+    bool rgb = s->red_bits && s->green_bits && s->blue_bits;
+    bool ycrcb = s->y_bits && s->cr_bits && s->cb_bits;
+
     return (MddiCapability) {
         .version = s->version,
         .min_version = s->min_version,
@@ -59,10 +64,15 @@ MddiCapability mddi_client_capability(const MddiSettings *s)
                  types_up_to(s->pairs[MDDI_REVERSE]) << 3,
         .width = s->width,
         .height = s->height,
-        .red_bits = s->red_bits,
-        .green_bits = s->green_bits,
-        .blue_bits = s->blue_bits,
-        .features = s->packed ? MDDI_FEATURE_PACKED_VIDEO : 0,
+        .grey_bits = s->grey_bits,
+        .map_entries = s->map_entries,
+        .rgb_bits = { rgb * s->blue_bits, rgb * s->green_bits,
+                      rgb * s->red_bits },
+        .ycrcb_bits = { ycrcb * s->cb_bits, ycrcb * s->cr_bits,
+                        ycrcb * s->y_bits },
+        /* The data channel's bit lies among those of the drawing packets. */
+        .features = (s->drawing & 7) | (s->drawing & 8) << 1 |
+                    (s->packed ? MDDI_FEATURE_PACKED_VIDEO : 0),
         .frame_rate = s->frame_rate,
         .min_subframe_rate = s->min_subframe_rate,
     };
@@ -81,12 +91,14 @@ void mddi_client_configure(MddiClient *client, const MddiSettings *old)
     MddiCapability is = mddi_client_capability(now);
     uint8_t before[MDDI_CAPABILITY_SIZE], after[MDDI_CAPABILITY_SIZE];
 
-    set_depth(client);
     client->rx.machine = now->sync_machine;
     if (client->state == MDDI_CLIENT_OFF) {
         return;
     }
-    if (now->width != old->width || now->height != old->height) {
+    if (now->frame_rate != old->frame_rate) {
+        mddi_screen_restart_scan(&client->screen);
+    }
+    if (!mddi_screen_suits(now, old)) {
         lose_picture(client);
     }
     mddi_build_capability(before, &was);
@@ -114,6 +126,7 @@ void mddi_client_power(MddiClient *client, bool on)
         return;
     }
     forget_link(client);
+    mddi_screen_power(&client->screen, on);
     if (on) {
         client->state = MDDI_CLIENT_NEW;
         client->listens_ps = env->now_ps + MDDI_POWER_UP_PS;
@@ -121,11 +134,11 @@ void mddi_client_power(MddiClient *client, bool on)
         env->count.power_on_ns = env->now_ps / MDDI_NS;
         env->count.power_on_pixel_ns = 0;
         lose_picture(client);
+        lose_colours(client);
     } else {
         client->state = MDDI_CLIENT_OFF;
         client->batch_count = 0;
         client->fault_code = 0;
-        mddi_frame_fill(&client->frame, 0);
     }
 }
 
@@ -140,6 +153,7 @@ void mddi_client_reset(MddiClient *client)
     client->batch_count = 0;
     client->env->count.client_resets++;
     lose_picture(client);
+    lose_colours(client);
     mddi_client_announce_change(client);
 }
 
@@ -194,25 +208,6 @@ static void count_error(MddiClient *client)
 {
     client->env->count.crc_errors++;
     client->errors += client->errors < UINT8_MAX;
-}
-
-static void draw(MddiClient *client, const uint8_t *packet)
-{
-    size_t bytes = mddi_packet_size(packet) - MDDI_VIDEO_DATA - 2;
-    MddiFormat format;
-    MddiVideo video;
-
-    mddi_parse_video(packet, &video);
-    if (mddi_format_parse(video.format, &format) &&
-        (!format.packed || client->env->settings.packed) &&
-        mddi_format_bytes(&format, video.pixels) <= bytes) {
-        client->env->count.pixels_drawn +=
-            mddi_frame_draw(&client->frame, &video, &format,
-                            packet + MDDI_VIDEO_DATA);
-        if (client->frame.changed) {
-            client->env->count.frame_changed_ns = client->env->now_ps / MDDI_NS;
-        }
-    }
 }
 
 /* These packets hand the line over before they end. */
@@ -283,10 +278,8 @@ static void handle_packet(MddiClient *client, const uint8_t *packet)
     case MDDI_HEADER:
         if (mddi_parse_header(packet, &header) && !header.subframe_count) {
             client->errors = 0;
+            mddi_screen_end_update(&client->screen);
         }
-        break;
-    case MDDI_VIDEO:
-        draw(client, packet);
         break;
     case MDDI_SHUTDOWN:
         client->state = MDDI_CLIENT_CLOSING;
@@ -298,7 +291,7 @@ static void handle_packet(MddiClient *client, const uint8_t *packet)
         perform_handoff(client, packet);
         break;
     default:
-        client->env->count.unknown_packets++;
+        client->env->count.unknown_packets += !mddi_client_draw(client, packet);
     }
 }
 

@@ -11,8 +11,9 @@
 
 #include "deskew.h"
 #include "env.h"
-#include "frame.h"
+#include "pixels.h"
 #include "receiver.h"
+#include "screen.h"
 
 /* The counted wake-up and shutdown (EP 1 629 654, V and the claims). */
 #define MDDI_WAKE_SETTLE_PS (200 * MDDI_NS)
@@ -96,8 +97,15 @@ typedef struct MddiClient {
     uint64_t shift;
     unsigned phase;
     MddiReceiver rx;
-    MddiFrame frame;
     uint8_t errors;
+
+    MddiScreen screen;
+    uint32_t map[MDDI_MAP_ENTRIES];
+    /* The transparent colour, as a sample. */
+    bool keyed;
+    uint16_t key_format;
+    uint32_t key;
+    uint32_t row[MDDI_MAX_SIDE]; /* of a fill */
 
     /* It has seen the start of a calibration sequence. */
     bool calibrating;
@@ -168,6 +176,9 @@ static inline uint16_t mddi_client_host_code(const MddiClient *client)
 /* Whether it could ask for service, and whether it has a reason to. */
 bool mddi_client_can_ask(const MddiClient *client);
 bool mddi_client_has_news(const MddiClient *client);
+
+/* client-draw.c. Returns false for a type that it does not draw with. */
+bool mddi_client_draw(MddiClient *client, const uint8_t *packet);
 
 /* client-reverse.c */
 uint16_t mddi_client_code(const MddiClient *client);

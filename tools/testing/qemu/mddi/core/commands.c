@@ -149,25 +149,30 @@ static bool do_set(Call *call)
 
 static bool do_frame(Call *call)
 {
-    const MddiFrame *frame = &call->client->frame;
+    const MddiScreen *screen = &call->client->screen;
+    const char *eye = call->count > 4 ? call->args[4] : "left";
     uint8_t *out = (uint8_t *)call->answer->data;
     int64_t x = 0, y = 0, width = 0, height = 0;
+    bool right = !strcmp(eye, "right");
 
-    if (!number(call, 0, "X", 0, frame->width - 1, &x) ||
-        !number(call, 1, "Y", 0, frame->height - 1, &y) ||
-        !number(call, 2, "WIDTH", 1, frame->width - x, &width) ||
-        !number(call, 3, "HEIGHT", 1, frame->height - y, &height)) {
+    if (!number(call, 0, "X", 0, screen->width - 1, &x) ||
+        !number(call, 1, "Y", 0, screen->height - 1, &y) ||
+        !number(call, 2, "WIDTH", 1, screen->width - x, &width) ||
+        !number(call, 3, "HEIGHT", 1, screen->height - y, &height)) {
         return false;
+    }
+    if (!right && strcmp(eye, "left")) {
+        return refuse(call, "the eye must be left or right, not '%.40s'", eye);
     }
     if ((size_t)(4 * width * height) >= call->answer->room) {
         call->overflow = true;
         return true;
     }
     for (int64_t row = y; row < y + height; row++) {
-        const uint32_t *pixels = frame->pixels + row * frame->width + x;
+        const uint32_t *pixels = mddi_screen_row(screen, right, row) + x;
 
         for (int64_t i = 0; i < width; i++, out += 4) {
-            mddi_put32(out, pixels[i]);
+            mddi_put32(out, pixels[i] & ~MDDI_UNPAINTED);
         }
     }
     call->answer->size = 4 * width * height;
@@ -176,13 +181,18 @@ static bool do_frame(Call *call)
 
 static bool do_paint(Call *call)
 {
+    MddiCapability cap = mddi_client_capability(&call->board->env.settings);
     int64_t colour = 0;
+    MddiFormat depth;
 
     if (!number(call, 0, "COLOUR", 0, UINT32_MAX, &colour)) {
         return false;
     }
+    if (mddi_format_deepest(&cap, MDDI_RGB, &depth)) {
+        colour = mddi_quantize(&depth, colour);
+    }
     if (call->client->state != MDDI_CLIENT_OFF) {
-        mddi_frame_fill(&call->client->frame, colour);
+        mddi_screen_fill(&call->client->screen, colour & 0xffffff);
     }
     return true;
 }
@@ -476,7 +486,7 @@ static const struct {
 } commands[] = {
     { "get", do_get, 1, MAX_WORDS, " NAME..." },
     { "list", do_list, 0, 0, "" },
-    { "frame", do_frame, 4, 4, " X Y WIDTH HEIGHT" },
+    { "frame", do_frame, 4, 5, " X Y WIDTH HEIGHT [left|right]" },
     { "log", do_log, 0, 1, " [COUNT]" },
     { "log-clear", do_log_clear, 0, 0, "" },
     { "violations", do_violations, 0, 0, "" },

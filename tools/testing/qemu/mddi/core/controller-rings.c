@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * MDDI model: the reference controller's descriptors and pixel engine
+ * MDDI model: the reference controller's descriptors
  */
 
 #include "controller.h"
@@ -8,8 +8,6 @@
 
 #define INLINE_WORD 8
 #define INLINE_BYTES 32
-#define MIN_PIXEL_BYTES 4
-#define MAX_PIXEL_BYTES (MDDI_MAX_SIZE - MDDI_VIDEO_DATA - 2)
 #define ALL UINT32_MAX
 
 typedef struct Operation {
@@ -21,6 +19,8 @@ typedef struct Operation {
     const char *(*check)(const uint32_t *word);
     /* The size of its packet; NULL if it is cut to fit, or is a header. */
     size_t (*size)(const uint32_t *word);
+    /* NULL if it never waits for an input. */
+    MddiReadiness (*ready)(MddiController *c, MddiRing *ring);
     /* Builds the next packet. Returns false if it must wait for more room. */
     bool (*begin)(MddiController *c, MddiRing *ring, uint32_t room);
     /* The packet has left. Returns whether it was the descriptor's last. */
@@ -48,8 +48,8 @@ static bool dma(MddiController *c, bool write, uint64_t address, void *data,
     return true;
 }
 
-static bool read_data(MddiController *c, uint64_t address, void *data,
-                      size_t size)
+bool mddi_rings_read(MddiController *c, uint64_t address, void *data,
+                     size_t size)
 {
     return !mddi_take(&c->env->faults.dma_error) &&
            dma(c, false, address, data, size);
@@ -60,8 +60,7 @@ static uint64_t data_address(const uint32_t *word)
     return word[2] | (uint64_t)word[3] << 32;
 }
 
-/* Tells the client not to trust the packet's data. */
-static void spoil_packet(MddiController *c, MddiRing *ring)
+void mddi_rings_spoil_packet(MddiController *c, MddiRing *ring)
 {
     if (!c->link->mode.code) {
         c->packet[c->size - 2] ^= 0xff;
@@ -127,7 +126,7 @@ static bool begin_packet(MddiController *c, MddiRing *ring, uint32_t room)
     mddi_crc_mark(c->packet, c->size, c->link->mode.code);
     if (word[4] & MDDI_DESC_DATA) {
         uint8_t *data = c->packet + c->size;
-        bool good = read_data(c, data_address(word), data, bytes);
+        bool good = mddi_rings_read(c, data_address(word), data, bytes);
 
         if (!good) {
             memset(data, 0, bytes);
@@ -135,7 +134,7 @@ static bool begin_packet(MddiController *c, MddiRing *ring, uint32_t room)
         c->size += mddi_crc_append(data, bytes);
         mddi_crc_mark(data, bytes + 2, c->link->mode.code);
         if (!good) {
-            spoil_packet(c, ring);
+            mddi_rings_spoil_packet(c, ring);
         }
     }
     return true;
@@ -148,147 +147,6 @@ static bool end_packet(MddiController *c, MddiRing *ring)
         c->r.type_written = true;
     }
     return end_only_packet(c, ring);
-}
-
-typedef struct Rectangle {
-    uint64_t address;
-    uint32_t stride;
-    uint32_t left, top, width, height;
-    unsigned source;
-} Rectangle;
-
-static Rectangle rectangle_of(const uint32_t *word)
-{
-    return (Rectangle) {
-        .address = data_address(word),
-        .stride = word[4],
-        .left = word[5] & 0xffff,
-        .top = word[5] >> 16,
-        .width = word[6] & 0xffff,
-        .height = word[6] >> 16,
-        .source = word[7] >> 24,
-    };
-}
-
-static uint64_t pixels_left(const MddiRing *ring)
-{
-    Rectangle rect = rectangle_of(ring->word);
-
-    return (uint64_t)rect.width * rect.height - ring->pixels_sent;
-}
-
-static const char *check_pixels(const uint32_t *word)
-{
-    Rectangle rect = rectangle_of(word);
-    MddiFormat format;
-
-    if (!rect.width || !rect.height || rect.left + rect.width > 0x10000 ||
-        rect.top + rect.height > 0x10000) {
-        return "the rectangle is empty or passes 65,535";
-    }
-    if (rect.source > MDDI_SOURCE_RGB565) {
-        return "there is no such source";
-    }
-    if (rect.source == MDDI_SOURCE_SOLID && word[3]) {
-        return "word 3 must be 0 for a solid source";
-    }
-    if (!mddi_format_parse(word[7], &format)) {
-        return "the format must be RGB with 1 to 8 bits a component";
-    }
-    if (word[8] < MIN_PIXEL_BYTES || word[8] > MAX_PIXEL_BYTES) {
-        return "the byte limit must be 4 to 65,513";
-    }
-    return NULL;
-}
-
-/* Fills the buffer with source pixels, and with zeros after an error. */
-static bool fetch_pixels(MddiController *c, const Rectangle *rect,
-                         uint64_t first, size_t count)
-{
-    size_t each = rect->source == MDDI_SOURCE_RGB565 ? 2 : 4;
-    uint64_t x = first % rect->width, y = first / rect->width;
-    uint8_t *out = c->buffer;
-
-    if (rect->source == MDDI_SOURCE_SOLID) {
-        for (size_t i = 0; i < count; i++) {
-            mddi_put32(out + 4 * i, rect->address);
-        }
-        return true;
-    }
-    for (; count; x = 0, y++) {
-        size_t run = mddi_min(count, rect->width - x);
-
-        if (!read_data(c, rect->address + y * rect->stride + x * each, out,
-                       run * each)) {
-            memset(out, 0, count * each);
-            return false;
-        }
-        out += run * each;
-        count -= run;
-    }
-    return true;
-}
-
-/* The pixels of the longest packet that may stand in @room bytes. */
-static size_t pixels_to_send(const MddiRing *ring, const MddiFormat *format,
-                             uint32_t room)
-{
-    const size_t overhead = MDDI_VIDEO_DATA + 2;
-    unsigned bits = mddi_format_bits(format);
-    size_t bytes = mddi_min(ring->word[8], mddi_max(room, overhead) - overhead);
-    size_t count = mddi_min(mddi_min(pixels_left(ring), MDDI_MAX_PIXELS),
-                            8 * bytes / bits);
-
-    while (count &&
-           !mddi_framing_fits(overhead + mddi_format_bytes(format, count),
-                              room)) {
-        count--;
-    }
-    return count;
-}
-
-static bool begin_pixels(MddiController *c, MddiRing *ring, uint32_t room)
-{
-    Rectangle rect = rectangle_of(ring->word);
-    uint8_t *data = c->packet + MDDI_VIDEO_DATA;
-    MddiVideo video = {
-        .format = ring->word[7],
-        .attributes = ring->word[7] >> 16,
-        .left = rect.left,
-        .top = rect.top,
-        .right = rect.left + rect.width - 1,
-        .bottom = rect.top + rect.height - 1,
-        .x = rect.left + ring->pixels_sent % rect.width,
-        .y = rect.top + ring->pixels_sent / rect.width,
-    };
-    MddiFormat format;
-    bool good;
-
-    mddi_format_parse(video.format, &format);
-    video.pixels = pixels_to_send(ring, &format, room);
-    if (!video.pixels) {
-        return false;
-    }
-    good = fetch_pixels(c, &rect, ring->pixels_sent, video.pixels);
-    if (rect.source == MDDI_SOURCE_RGB565) {
-        mddi_pack_rgb565(&format, data, c->buffer, video.pixels);
-    } else {
-        mddi_pack_xrgb8888(&format, data, c->buffer, video.pixels);
-    }
-    c->size = mddi_build_video(c->packet, &video,
-                               mddi_format_bytes(&format, video.pixels));
-    mddi_packet_mark(c->packet, c->link->mode.code);
-    if (!good) {
-        spoil_packet(c, ring);
-    }
-    ring->pixels_sent += video.pixels;
-    return true;
-}
-
-static bool end_pixels(MddiController *c, MddiRing *ring)
-{
-    mddi_link_send(c->link, c->start_ps, c->packet, c->size);
-    return !pixels_left(ring) || ring->result != MDDI_RESULT_OK;
 }
 
 static MddiEncapsulation encapsulation_of(const uint32_t *word)
@@ -422,10 +280,12 @@ static const Operation operations[MDDI_DESC_OPERATION + 1] = {
         .end = end_packet,
     },
     [MDDI_OP_PIXELS] = {
-        .named = { [2] = ALL, ALL, ALL, ALL, ALL, 0x0fffffff, 0xffff },
-        .check = check_pixels,
-        .begin = begin_pixels,
-        .end = end_pixels,
+        .named = { [2] = ALL, ALL, ALL, ALL, ALL, 0x1fffffff, 0xffff,
+                   [10] = ALL, ALL },
+        .check = mddi_pixels_check,
+        .ready = mddi_pixels_ready,
+        .begin = mddi_pixels_begin,
+        .end = mddi_pixels_end,
     },
     [MDDI_OP_REVERSE] = {
         .named = { [2] = ALL, 0xffff, ALL, ALL, [8] = ALL, ALL, ALL, ALL },
@@ -453,6 +313,10 @@ static const Operation operations[MDDI_DESC_OPERATION + 1] = {
         .begin = begin_calibrate,
         .end = end_calibrate,
     },
+    [MDDI_OP_SYNC] = {
+        .named = { [2] = ALL, ALL, MDDI_DESC_SAME },
+        .ready = mddi_sync_ready,
+    },
 };
 
 static const Operation *operation_of(const MddiRing *ring)
@@ -470,9 +334,12 @@ static const char *broken_rule(const MddiRing *ring, bool urgent)
     const Operation *op = operation_of(ring);
     uint32_t place = ring->word[0] & (MDDI_DESC_LAST | MDDI_DESC_CLOSE);
 
-    if (!op->begin ||
+    if ((!op->begin && !op->ready) ||
         ring->word[0] & ~(MDDI_DESC_OPERATION | MDDI_DESC_IRQ | place)) {
         return "word 0 is unknown";
+    }
+    if (urgent && is(ring, MDDI_OP_SYNC)) {
+        return "SYNC is for ring 0";
     }
     if (place == MDDI_DESC_CLOSE) {
         return "CLOSE needs LAST";
@@ -514,6 +381,7 @@ static bool load(MddiController *c, MddiRing *ring)
     }
     ring->loaded = true;
     ring->pixels_sent = 0;
+    ring->wait = (MddiWait) { };
     ring->result = MDDI_RESULT_OK;
     return true;
 }
@@ -591,7 +459,12 @@ static bool find_work(MddiController *c, MddiRing *ring, uint32_t room)
                    (f->periodic || !f->header_due)) {
             write_back(c, ring, MDDI_RESULT_OK);
         } else {
-            return true;
+            MddiReadiness state = op->ready ? op->ready(c, ring) : MDDI_READY;
+
+            if (state != MDDI_FINISHED) {
+                return state == MDDI_READY;
+            }
+            write_back(c, ring, ring->result);
         }
     }
     return false;
@@ -643,4 +516,23 @@ void mddi_rings_abort(MddiController *c)
             write_back(c, ring, MDDI_RESULT_ABORTED);
         }
     }
+}
+
+uint64_t mddi_rings_next_event(const MddiController *c)
+{
+    uint64_t next_ps = MDDI_NEVER;
+
+    for (unsigned i = 0; i < MDDI_RINGS; i++) {
+        const MddiRing *ring = &c->r.rings[i];
+
+        if (ring->loaded && ring->wait.until_ps > c->env->now_ps) {
+            next_ps = mddi_min(next_ps, ring->wait.until_ps);
+        }
+    }
+    return next_ps;
+}
+
+bool mddi_rings_streaming(const MddiController *c)
+{
+    return c->r.rings[0].loaded && c->r.rings[0].wait.frame_ps;
 }

@@ -313,7 +313,9 @@ static uint64_t activity_end(const MddiController *c)
 
 uint64_t mddi_controller_next_event(const MddiController *c)
 {
-    return mddi_min(activity_end(c), c->abort_ps);
+    return mddi_min(mddi_min(activity_end(c), c->abort_ps),
+                    mddi_min(mddi_rings_next_event(c),
+                             mddi_sync_next_event(c)));
 }
 
 uint64_t mddi_controller_fill(MddiController *c, uint64_t until_ps)
@@ -372,6 +374,7 @@ void mddi_controller_update(MddiController *c)
 
     c->link->drivers_on = c->phy->drivers_on;
     c->link->pairs_on = c->phy->pairs_on;
+    mddi_sync_watch(c);
     if (activity_end(c) <= now_ps) {
         end_activity(c);
     }

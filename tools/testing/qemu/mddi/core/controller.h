@@ -6,6 +6,7 @@
 #ifndef MDDI_CONTROLLER_H
 #define MDDI_CONTROLLER_H
 
+#include "clcd.h"
 #include "link.h"
 #include "phy.h"
 #include "regs.h"
@@ -33,6 +34,22 @@ typedef enum MddiActivity {
     MDDI_DO_SLEEP,
 } MddiActivity;
 
+/* Of a descriptor that depends on the tearing-effect or the video input. */
+typedef enum MddiReadiness {
+    MDDI_READY,
+    MDDI_WAITING,
+    MDDI_FINISHED,
+} MddiReadiness;
+
+typedef struct MddiWait {
+    bool begun;
+    uint64_t until_ps; /* when to look again */
+    bool for_edge;
+    /* The end of the wait for an input frame, and that frame's first pixel. */
+    uint64_t limit_ps, frame_ps;
+    uint64_t signal_ps; /* the input's first_ps when the frame was chosen */
+} MddiWait;
+
 typedef struct MddiRing {
     uint64_t base;
     uint32_t size, head, tail;
@@ -41,6 +58,7 @@ typedef struct MddiRing {
     uint32_t word[MDDI_DESC_WORDS];
     uint64_t pixels_sent;
     MddiResult result;
+    MddiWait wait;
 } MddiRing;
 
 /* Room for any packet, as on an asynchronous link. */
@@ -76,6 +94,8 @@ typedef struct MddiControllerRegs {
     bool bus_error;
     bool type_written;
     uint16_t written_back;
+    /* The latest tearing-effect edge, and that of the last SYNC; or 0. */
+    uint64_t edge_ps, sync_edge_ps;
     MddiFraming framing;
 } MddiControllerRegs;
 
@@ -92,6 +112,8 @@ typedef struct MddiController {
     MddiActivity activity;
     uint64_t start_ps, end_ps;
     uint64_t abort_ps;
+    uint64_t watched_ps; /* the last look at the tearing-effect input */
+    MddiClcd input;
     MddiRing *ring; /* of MDDI_DO_DESCRIPTOR */
     uint64_t fillers; /* of MDDI_DO_FILLERS, with the one on the wire */
 
@@ -99,6 +121,7 @@ typedef struct MddiController {
     uint8_t packet[MDDI_MAX_SIZE];
     /* Source pixels, or the bytes of a reverse window. */
     uint8_t buffer[MDDI_MAX_WINDOW];
+    uint8_t samples[4 * MDDI_MAX_PIXELS];
 } MddiController;
 
 static inline bool mddi_ring_empty(const MddiRing *ring)
@@ -161,5 +184,27 @@ bool mddi_rings_have_work(const MddiController *c);
 bool mddi_rings_begin_packet(MddiController *c, uint32_t *room);
 void mddi_rings_end_packet(MddiController *c);
 void mddi_rings_abort(MddiController *c);
+
+/* When a waiting descriptor needs a new look. */
+uint64_t mddi_rings_next_event(const MddiController *c);
+
+/* Whether the rows of an input frame are on their way. */
+bool mddi_rings_streaming(const MddiController *c);
+bool mddi_rings_read(MddiController *c, uint64_t address, void *data,
+                     size_t size);
+
+/* Tells the client not to trust the packet's data. */
+void mddi_rings_spoil_packet(MddiController *c, MddiRing *ring);
+
+/* controller-pixels.c: the steps of a PIXELS descriptor */
+const char *mddi_pixels_check(const uint32_t *word);
+MddiReadiness mddi_pixels_ready(MddiController *c, MddiRing *ring);
+bool mddi_pixels_begin(MddiController *c, MddiRing *ring, uint32_t room);
+bool mddi_pixels_end(MddiController *c, MddiRing *ring);
+
+/* controller-sync.c */
+void mddi_sync_watch(MddiController *c);
+uint64_t mddi_sync_next_event(const MddiController *c);
+MddiReadiness mddi_sync_ready(MddiController *c, MddiRing *ring);
 
 #endif

@@ -27,10 +27,8 @@ static void __attribute__((constructor)) fill_table(void)
     }
 }
 
-uint16_t mddi_crc(const uint8_t *data, size_t size)
+static unsigned by_table(unsigned crc, const uint8_t *data, size_t size)
 {
-    unsigned crc = PRESET;
-
     for (; size >= SLICE; size -= SLICE, data += SLICE) {
         unsigned rest = 0;
 
@@ -45,6 +43,49 @@ uint16_t mddi_crc(const uint8_t *data, size_t size)
         crc = crc >> 8 ^ table[0][(crc ^ *data++) & 0xff];
     }
     return crc;
+}
+
+/*
+ * The polynomial is (x + 1) T, with T = x^15 + x + 1. Squaring T seven times
+ * gives x^(15 * 128) + x^128 + 1, so modulo T a word of 128 bits can be cleared
+ * by adding it to the words 14 and 15 places on. That leaves one block for the
+ * tables. Modulo x + 1 each cleared bit flips the parity, and adding T to the
+ * result flips it back.
+ */
+#define T_MIRRORED 0xc001
+#define WORDS 15
+#define BLOCK (WORDS * sizeof(Word))
+
+typedef uint64_t Word __attribute__((vector_size(16)));
+
+static unsigned by_folding(const uint8_t *data, size_t blocks)
+{
+    const uint8_t preset[sizeof(Word)] = { PRESET & 0xff, PRESET >> 8 };
+    Word w[WORDS] = { }, cleared = { }, next;
+
+    memcpy(w, preset, sizeof(preset));
+    for (; blocks > 1; blocks--, data += BLOCK) {
+#pragma GCC unroll 15
+        for (unsigned i = 0; i < WORDS; i++) {
+            memcpy(&next, data + i * sizeof(next), sizeof(next));
+            w[i] ^= next ^ w[(i + 1) % WORDS];
+            cleared ^= w[i];
+        }
+    }
+    for (unsigned i = 0; i < WORDS; i++) {
+        memcpy(&next, data + i * sizeof(next), sizeof(next));
+        w[i] ^= i + 1 < WORDS ? next ^ w[i + 1] : next;
+    }
+    return by_table(0, (const uint8_t *)w, BLOCK) ^
+           (__builtin_parityll(cleared[0] ^ cleared[1]) ? T_MIRRORED : 0);
+}
+
+uint16_t mddi_crc(const uint8_t *data, size_t size)
+{
+    size_t blocks = size < 2 * BLOCK ? 0 : size / BLOCK;
+
+    return by_table(blocks ? by_folding(data, blocks) : PRESET,
+                    data + blocks * BLOCK, size - blocks * BLOCK);
 }
 
 size_t mddi_crc_append(uint8_t *data, size_t size)

@@ -51,6 +51,8 @@ typedef enum MddiViolation {
     MDDI_V_PACKET_FIELD,
     MDDI_V_VIDEO_FORMAT,
     MDDI_V_VIDEO_WINDOW,
+    MDDI_V_DRAW_WINDOW,
+    MDDI_V_COLOUR_MAP,
     MDDI_V_SUBFRAME_CONFIG,
     MDDI_V_SUBFRAME_FILL,
     MDDI_V_SUBFRAME_COUNT,
@@ -98,11 +100,16 @@ typedef struct MddiCounters {
     uint64_t subframes, subframes_no_window, media_frames;
     uint64_t handoffs, handoffs_refused, type_fallbacks, calibrations;
     uint64_t client_resets, coded_packets, host_codes;
+    uint64_t pixels_transparent, pixels_filled, pixels_moved;
+    uint64_t updates, tears, stale_frames, backlight_ons, backlight_early;
+    uint64_t input_frames, input_overflows;
+    uint64_t host_cpu_ns; /* the machine around the model counts this */
 
     /* The last of each that was seen. */
     uint64_t divisor, t1, t2, window, round_trip, pixel_format;
     uint64_t power_on_ns, wake_ns, first_pixel_ns;
-    uint64_t power_on_pixel_ns, frame_changed_ns;
+    uint64_t power_on_pixel_ns, frame_changed_ns, last_pixel_ns;
+    uint64_t backlight_on_ns;
     uint64_t sample_point, subframe_length;
 } MddiCounters;
 

@@ -148,9 +148,12 @@ static void widen(MddiCapability *to, const MddiCapability *by)
     to->rate_mbps = mddi_max(to->rate_mbps, by->rate_mbps);
     to->width = mddi_max(to->width, by->width);
     to->height = mddi_max(to->height, by->height);
-    to->red_bits = mddi_max(to->red_bits, by->red_bits);
-    to->green_bits = mddi_max(to->green_bits, by->green_bits);
-    to->blue_bits = mddi_max(to->blue_bits, by->blue_bits);
+    to->grey_bits = mddi_max(to->grey_bits, by->grey_bits);
+    to->map_entries = mddi_max(to->map_entries, by->map_entries);
+    for (unsigned i = 0; i < 3; i++) {
+        to->rgb_bits[i] = mddi_max(to->rgb_bits[i], by->rgb_bits[i]);
+        to->ycrcb_bits[i] = mddi_max(to->ycrcb_bits[i], by->ycrcb_bits[i]);
+    }
     to->features |= by->features;
     to->types |= by->types;
     to->min_subframe_rate = mddi_min(to->min_subframe_rate,
@@ -211,83 +214,6 @@ static bool judge_layout(MddiEnv *env, const uint8_t *packet, size_t size,
         return false;
     }
     return true;
-}
-
-static bool fits_window(const MddiVideo *v)
-{
-    unsigned dx = v->attributes & MDDI_ATTRIBUTE_SKIP_COLUMNS ? 2 : 1;
-    unsigned dy = v->attributes & MDDI_ATTRIBUTE_SKIP_ROWS ? 2 : 1;
-    uint64_t first_row, row, more_rows;
-
-    if (v->x < v->left || v->x > v->right ||
-        v->y < v->top || v->y > v->bottom) {
-        return false;
-    }
-    first_row = (v->right - v->x) / dx + 1;
-    row = (v->right - v->left) / dx + 1;
-    more_rows = (v->bottom - v->y) / dy;
-    return v->pixels <= first_row + more_rows * row;
-}
-
-/* @cap is NULL while the host cannot know it. */
-static void judge_video(MddiJudge *judge, const MddiCapability *cap,
-                        const uint8_t *packet, size_t size)
-{
-    size_t bytes = size - MDDI_VIDEO_DATA - 2;
-    uint16_t version = judge->subframe.header.version;
-    MddiEnv *env = judge->env;
-    MddiFormat format;
-    MddiVideo v;
-    bool rgb;
-
-    mddi_parse_video(packet, &v);
-    rgb = mddi_format_parse(v.format, &format);
-    if (v.attributes & MDDI_ATTRIBUTE_RESERVED) {
-        mddi_violate(env, MDDI_V_PACKET_FIELD, "video attributes were 0x%02x",
-                     v.attributes);
-    }
-    if (rgb && mddi_format_bytes(&format, v.pixels) != bytes) {
-        mddi_violate(env, MDDI_V_PACKET_LENGTH,
-                     "%u pixels of format 0x%04x came in %zu bytes",
-                     v.pixels, v.format, bytes);
-    }
-    if (!fits_window(&v)) {
-        mddi_violate(env, MDDI_V_VIDEO_WINDOW,
-                     "%u pixels from %u,%u left the window %u,%u to %u,%u",
-                     v.pixels, v.x, v.y, v.left, v.top, v.right, v.bottom);
-    }
-    if (!cap) {
-        return;
-    }
-
-    if (v.right >= cap->width || v.bottom >= cap->height) {
-        mddi_violate(env, MDDI_V_VIDEO_WINDOW,
-                     "a window reached %u,%u on a screen of %ux%u",
-                     v.right, v.bottom, cap->width, cap->height);
-    }
-    if (!rgb || format.bits[0] > cap->blue_bits ||
-        format.bits[1] > cap->green_bits || format.bits[2] > cap->red_bits ||
-        (format.packed && !(cap->features & MDDI_FEATURE_PACKED_VIDEO))) {
-        mddi_violate(env, MDDI_V_VIDEO_FORMAT,
-                     "the client lacks pixel format 0x%04x", v.format);
-    }
-    if (version < cap->min_version || version > cap->version) {
-        mddi_violate(env, MDDI_V_VERSION,
-                     "video came in version %u, and the client has %u to %u",
-                     version, cap->min_version, cap->version);
-    }
-}
-
-static bool client_lacks(const MddiCapability *cap, uint8_t type)
-{
-    switch (type) {
-    case MDDI_AUDIO:
-    case MDDI_COLOUR_MAP:
-    case MDDI_PROTECTION:
-        return true;
-    default:
-        return mddi_layout(type)->feature & ~cap->features;
-    }
 }
 
 static void judge_handoff(MddiJudge *judge, const MddiCapability *cap,
@@ -352,13 +278,13 @@ void mddi_judge_forward(MddiJudge *judge, const MddiMode *mode,
                      "the link ran at %u kbit/s, above the client's %u Mbit/s",
                      mddi_rate_kbps(rate), cap.rate_mbps);
     }
-    if (judge->told && client_lacks(&cap, type)) {
+    if (judge->told && !mddi_capability_takes(&cap, type)) {
         mddi_violate(env, MDDI_V_PACKET_TYPE, "the client lacks type %u", type);
+        return;
     }
 
-    if (type == MDDI_VIDEO) {
-        judge_video(judge, known, packet, size);
-    } else if (type == MDDI_HANDOFF_REQUEST || type == MDDI_HANDOFF) {
+    mddi_judge_pixels(judge, known, packet);
+    if (type == MDDI_HANDOFF_REQUEST || type == MDDI_HANDOFF) {
         judge_handoff(judge, known, packet);
     } else if (type == MDDI_CALIBRATION &&
                mddi_rate_above(rate, CALIBRATION_MBPS)) {

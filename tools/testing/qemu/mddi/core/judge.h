@@ -62,6 +62,10 @@ void mddi_judge_window(MddiJudge *judge, const MddiMode *mode,
 /* A whole packet has reached the host as it was sent. */
 void mddi_judge_reverse(MddiJudge *judge, const uint8_t *packet);
 
+/* judge-pixels.c. @cap is NULL while the host cannot know it. */
+void mddi_judge_pixels(MddiJudge *judge, const MddiCapability *cap,
+                       const uint8_t *packet);
+
 /* judge-subframes.c. @cap is NULL while the host cannot know it. */
 void mddi_judge_subframe(MddiJudge *judge, const MddiMode *mode,
                          const MddiCapability *cap, const uint8_t *packet,

@@ -120,6 +120,49 @@ void mddi_parse_video(const uint8_t *packet, MddiVideo *video)
     video->pixels = mddi_get16(packet + 18);
 }
 
+void mddi_parse_drawing(const uint8_t *packet, MddiDrawing *d)
+{
+    *d = (MddiDrawing) {
+        .x = mddi_get16(packet + 3),
+        .y = mddi_get16(packet + 5),
+        .width = mddi_get16(packet + 7),
+        .height = mddi_get16(packet + 9),
+    };
+    switch (mddi_packet_type(packet)) {
+    case MDDI_BLOCK_MOVE:
+        d->move_x = mddi_get16(packet + 11);
+        d->move_y = mddi_get16(packet + 13);
+        break;
+    case MDDI_AREA_FILL:
+        d->pattern_width = d->pattern_height = 1;
+        d->format = mddi_get16(packet + 11);
+        d->pixels = packet + 13;
+        d->bytes = 4;
+        break;
+    default:
+        d->pattern_width = mddi_get16(packet + 11);
+        d->pattern_height = mddi_get16(packet + 13);
+        d->format = mddi_get16(packet + 15);
+        d->pixels = packet + 19;
+        d->bytes = mddi_packet_size(packet) - 21;
+    }
+}
+
+void mddi_parse_key(const uint8_t *packet, MddiKey *key)
+{
+    key->flags = packet[3];
+    key->format = mddi_get16(packet + 4);
+    key->pixel = packet + 6;
+}
+
+bool mddi_parse_map(const uint8_t *packet, MddiMapPart *part)
+{
+    part->entries = mddi_get16(packet + 3);
+    part->offset = mddi_get16(packet + 5);
+    part->colours = packet + 9;
+    return mddi_packet_size(packet) == 11 + 3 * part->entries;
+}
+
 size_t mddi_encapsulation_size(const MddiEncapsulation *encap)
 {
     return MDDI_ENCAPSULATION_HEAD + encap->t1 + encap->window + encap->t2 + 1;
@@ -191,6 +234,24 @@ bool mddi_capability_has(const MddiCapability *cap, const MddiHandoff *type)
            (cap->types >> 3 * type->reverse & type->pairs >> 1);
 }
 
+bool mddi_capability_takes(const MddiCapability *cap, uint8_t type)
+{
+    switch (type) {
+    case MDDI_AUDIO:
+    case MDDI_PROTECTION:
+        return false;
+    case MDDI_COLOUR_MAP:
+        return cap->map_entries;
+    default:
+        return !(layouts[type].feature & ~cap->features);
+    }
+}
+
+static void put_depth(uint8_t *p, const uint8_t *bits)
+{
+    mddi_put16(p, bits[2] << 8 | bits[1] << 4 | bits[0]);
+}
+
 size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap)
 {
     memset(packet, 0, MDDI_CAPABILITY_SIZE);
@@ -200,8 +261,10 @@ size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap)
     packet[9] = cap->types;
     mddi_put16(packet + 10, cap->width);
     mddi_put16(packet + 12, cap->height);
-    packet[18] = cap->green_bits << 4 | cap->blue_bits;
-    packet[19] = cap->red_bits;
+    packet[14] = cap->grey_bits;
+    mddi_put24(packet + 15, cap->map_entries);
+    put_depth(packet + 18, cap->rgb_bits);
+    put_depth(packet + 20, cap->ycrcb_bits);
     mddi_put32(packet + 22, cap->features);
     packet[26] = cap->frame_rate;
     mddi_put16(packet + 33, cap->min_subframe_rate);
@@ -220,9 +283,10 @@ bool mddi_parse_capability(const uint8_t *packet, MddiCapability *cap)
         .types = packet[9],
         .width = mddi_get16(packet + 10),
         .height = mddi_get16(packet + 12),
-        .blue_bits = packet[18] & 0xf,
-        .green_bits = packet[18] >> 4,
-        .red_bits = packet[19] & 0xf,
+        .grey_bits = packet[14] & 0xf,
+        .map_entries = mddi_get24(packet + 15),
+        .rgb_bits = { packet[18] & 0xf, packet[18] >> 4, packet[19] & 0xf },
+        .ycrcb_bits = { packet[20] & 0xf, packet[20] >> 4, packet[21] & 0xf },
         .features = mddi_get32(packet + 22),
         .frame_rate = packet[26],
         .min_subframe_rate = mddi_get16(packet + 33),

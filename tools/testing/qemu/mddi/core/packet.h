@@ -65,6 +65,7 @@ enum {
 #define MDDI_ATTRIBUTE_SKIP_COLUMNS 0x08
 #define MDDI_ATTRIBUTE_RESERVED 0xf0
 #define MDDI_FEATURE_PACKED_VIDEO 0x20
+#define MDDI_KEY_ENABLE 0x01
 
 typedef struct MddiLayout {
     /* 0 for a type that the protocol does not define. */
@@ -94,6 +95,28 @@ typedef struct MddiVideo {
     uint16_t pixels;
 } MddiVideo;
 
+/* A block move, a pattern fill, or an area fill as a pattern of one pixel. */
+typedef struct MddiDrawing {
+    uint16_t x, y, width, height;
+    int16_t move_x, move_y;
+    uint16_t pattern_width, pattern_height;
+    uint16_t format;
+    const uint8_t *pixels;
+    size_t bytes;
+} MddiDrawing;
+
+typedef struct MddiMapPart {
+    uint32_t entries, offset;
+    const uint8_t *colours;
+} MddiMapPart;
+
+/* A transparent colour. */
+typedef struct MddiKey {
+    uint8_t flags;
+    uint16_t format;
+    const uint8_t *pixel;
+} MddiKey;
+
 typedef struct MddiEncapsulation {
     uint8_t flags;
     uint8_t divisor;
@@ -112,7 +135,9 @@ typedef struct MddiCapability {
     uint16_t rate_mbps;
     uint8_t types; /* bits 0-2: II to IV forward; bits 3-5: reverse */
     uint16_t width, height;
-    uint8_t red_bits, green_bits, blue_bits;
+    uint8_t grey_bits;
+    uint32_t map_entries;
+    uint8_t rgb_bits[3], ycrcb_bits[3]; /* blue or Cb first */
     uint32_t features;
     uint8_t frame_rate;
     uint16_t min_subframe_rate;
@@ -126,6 +151,23 @@ static inline size_t mddi_packet_size(const uint8_t *packet)
 static inline uint8_t mddi_packet_type(const uint8_t *packet)
 {
     return packet[2];
+}
+
+static inline unsigned mddi_column_step(uint8_t attributes)
+{
+    return attributes & MDDI_ATTRIBUTE_SKIP_COLUMNS ? 2 : 1;
+}
+
+static inline unsigned mddi_row_step(uint8_t attributes)
+{
+    return attributes & MDDI_ATTRIBUTE_SKIP_ROWS ? 2 : 1;
+}
+
+/* The pixels that a row of the window takes from column @x on. */
+static inline uint32_t mddi_video_run(const MddiVideo *video, uint32_t x)
+{
+    return x > video->right ? 0 :
+           (video->right - x) / mddi_column_step(video->attributes) + 1;
 }
 
 const MddiLayout *mddi_layout(uint8_t type);
@@ -143,6 +185,11 @@ bool mddi_parse_header(const uint8_t *packet, MddiHeader *header);
 /* The pixels are already at MDDI_VIDEO_DATA. */
 size_t mddi_build_video(uint8_t *packet, const MddiVideo *video, size_t bytes);
 void mddi_parse_video(const uint8_t *packet, MddiVideo *video);
+void mddi_parse_drawing(const uint8_t *packet, MddiDrawing *drawing);
+void mddi_parse_key(const uint8_t *packet, MddiKey *key);
+
+/* Fails if the length does not suit the number of entries. */
+bool mddi_parse_map(const uint8_t *packet, MddiMapPart *part);
 
 size_t mddi_encapsulation_size(const MddiEncapsulation *encap);
 size_t mddi_build_encapsulation(uint8_t *packet,
@@ -159,6 +206,9 @@ size_t mddi_build_acknowledge(uint8_t *packet, const MddiHandoff *handoff);
 /* For all three packets of a handoff. Fails if the field names no type. */
 bool mddi_parse_handoff(const uint8_t *packet, MddiHandoff *handoff);
 bool mddi_capability_has(const MddiCapability *cap, const MddiHandoff *type);
+
+/* Whether a client can use forward packets of this type. */
+bool mddi_capability_takes(const MddiCapability *cap, uint8_t type);
 
 size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap);
 bool mddi_parse_capability(const uint8_t *packet, MddiCapability *cap);

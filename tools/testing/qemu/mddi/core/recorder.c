@@ -59,7 +59,7 @@ static void count_video(MddiCounters *count, const MddiPassage *passage,
     count->pixel_bytes += bytes;
     count->pixels += video.pixels;
     count->pixel_bits += mddi_format_parse(video.format, &format) ?
-                         video.pixels * mddi_format_bits(&format) : 8 * bytes;
+                         mddi_video_bits(&format, &video) : 8 * bytes;
     count->pixel_format = video.format;
     if (!count->first_pixel_ns) {
         count->first_pixel_ns = passage->start_ps / MDDI_NS;

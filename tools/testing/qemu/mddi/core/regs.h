@@ -66,7 +66,8 @@ enum {
     MDDI_IRQ_REQUEST = 1 << 3,
     MDDI_IRQ_ABORTED = 1 << 4,
     MDDI_IRQ_BUS_ERROR = 1 << 5,
-    MDDI_IRQ_ALL = (1 << 6) - 1,
+    MDDI_IRQ_TEAR = 1 << 6,
+    MDDI_IRQ_ALL = (1 << 7) - 1,
 };
 
 #define MDDI_DESC_WORDS 16
@@ -78,6 +79,8 @@ enum {
 #define MDDI_DESC_DONE 0x80000000
 #define MDDI_DESC_DATA 0x100
 #define MDDI_DESC_HANDOFF 0x200
+#define MDDI_DESC_RAW 0x10000000
+#define MDDI_DESC_SAME 0x1
 
 enum {
     MDDI_OP_PACKET = 1,
@@ -86,6 +89,7 @@ enum {
     MDDI_OP_MEASURE = 4,
     MDDI_OP_MEDIA_FRAME = 5,
     MDDI_OP_CALIBRATE = 6,
+    MDDI_OP_SYNC = 7,
 };
 
 typedef enum MddiResult {
@@ -101,6 +105,10 @@ enum {
     MDDI_SOURCE_SOLID,
     MDDI_SOURCE_XRGB8888,
     MDDI_SOURCE_RGB565,
+    MDDI_SOURCE_RGB888,
+    MDDI_SOURCE_BYTE,
+    MDDI_SOURCE_YUYV,
+    MDDI_SOURCE_INPUT,
 };
 
 enum {

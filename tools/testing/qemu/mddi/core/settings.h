@@ -10,6 +10,8 @@
 
 #define MDDI_TEXT_SIZE 200
 #define MDDI_WINDOWS_SIZE 128
+#define MDDI_MAX_SIDE 8192
+#define MDDI_MAP_ENTRIES 256
 
 enum {
     MDDI_FIDELITY_PACKET,
@@ -21,6 +23,11 @@ typedef struct MddiSettings {
     uint32_t frame_rate;
     uint32_t max_rate_mbps;
     uint32_t red_bits, green_bits, blue_bits;
+    uint32_t y_bits, cr_bits, cb_bits;
+    uint32_t grey_bits, map_entries;
+    uint32_t drawing;
+    uint32_t stereo, frame_memory;
+    uint32_t tear_line, blanking_percent;
     uint32_t packed;
     uint32_t version, min_version;
     uint32_t min_subframe_rate;

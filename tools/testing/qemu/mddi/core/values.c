@@ -6,6 +6,9 @@
 #include <stdio.h>
 #include "values.h"
 
+/* This one takes a pass over the frame memory, so it is counted on demand. */
+#define UNPAINTED "unpainted-pixels"
+
 static const char *const prefixes[] = {
     [MDDI_FORWARD] = "forward-",
     [MDDI_REVERSE] = "reverse-",
@@ -46,6 +49,17 @@ static void visit_plain(const MddiBoard *board, MddiValueVisitor *visit,
         { "pixel-bits", n->pixel_bits },
         { "pixels", n->pixels },
         { "pixels-drawn", n->pixels_drawn },
+        { "pixels-transparent", n->pixels_transparent },
+        { "pixels-filled", n->pixels_filled },
+        { "pixels-moved", n->pixels_moved },
+        { "updates", n->updates },
+        { "tears", n->tears },
+        { "stale-frames", n->stale_frames },
+        { "backlight-ons", n->backlight_ons },
+        { "backlight-early", n->backlight_early },
+        { "input-frames", n->input_frames },
+        { "input-overflows", n->input_overflows },
+        { "host-cpu-ns", n->host_cpu_ns },
         { "wakes", n->wakes },
         { "wakes-host", n->wakes_host },
         { "wakes-client", n->wakes_client },
@@ -99,6 +113,9 @@ static void visit_plain(const MddiBoard *board, MddiValueVisitor *visit,
         { "first-pixel-ns", n->first_pixel_ns },
         { "power-on-pixel-ns", n->power_on_pixel_ns },
         { "frame-changed-ns", n->frame_changed_ns },
+        { "last-pixel-ns", n->last_pixel_ns },
+        { "backlight-on-ns", n->backlight_on_ns },
+        { "backlight", client->screen.backlight },
         { "sample-point", n->sample_point },
         { "subframe-length", n->subframe_length },
         { "host-forward-pairs", board->link.mode.pairs[MDDI_FORWARD] },
@@ -120,6 +137,7 @@ void mddi_values_visit(const MddiBoard *board, MddiValueVisitor *visit,
                        void *opaque)
 {
     visit_plain(board, visit, opaque);
+    visit(opaque, UNPAINTED, mddi_screen_unpainted(&board->link.client.screen));
     visit_types(board, MDDI_FORWARD, visit, opaque);
     visit_types(board, MDDI_REVERSE, visit, opaque);
 }
@@ -153,6 +171,10 @@ bool mddi_value_find(const MddiBoard *board, const char *name, uint64_t *value)
             *value = board->env.count.by_type[i][type];
             return true;
         }
+    }
+    if (!strcmp(name, UNPAINTED)) {
+        *value = mddi_screen_unpainted(&board->link.client.screen);
+        return true;
     }
     visit_plain(board, match, &search);
     return search.found;
