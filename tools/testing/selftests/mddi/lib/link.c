@@ -10,6 +10,7 @@
 
 #include <linux/netlink.h>
 
+#include "fixture.h"
 #include "link.h"
 
 int link_try_get(const char *attribute, u64 *value)
@@ -64,9 +65,10 @@ bool link_is_up(void)
 	return !strcmp(state, "active") || !strcmp(state, "hibernating");
 }
 
+/* Pixels follow a wake-up at once, and may arrive before sysfs says "active". */
 void link_wait_asleep(void)
 {
-	wait_until(link_state_is("hibernating"));
+	wait_until(link_state_is("hibernating") && !(fixture_present() && fixture_get("state")));
 }
 
 static void close_fd(void *fd)
