@@ -94,7 +94,7 @@ static int qmh_enable(struct mddi_host *host)
 	qmh_rings_start(qmh);
 
 	writel(QMH_IRQS, qmh->regs + QMH_IRQ_ENABLE);
-	writel(QMH_CTRL_ANSWER | FIELD_PREP(QMH_CTRL_TIMED, host->timed_wake), qmh->regs + QMH_CTRL);
+	writel(QMH_CTRL_ANSWER | (host->timed_wake ? QMH_CTRL_TIMED : 0), qmh->regs + QMH_CTRL);
 	enable_irq(qmh->irq);
 
 	return 0;

@@ -14,7 +14,7 @@
 
 /* Room for every window that can be outstanding, so the ring never overflows */
 #define QMH_REVERSE_BYTES	SZ_64K
-static_assert(QMH_REVERSE_BYTES >= MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES);
+static_assert((MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES) <= QMH_REVERSE_BYTES);
 
 #define QMH_DESC_OP		GENMASK(3, 0)
 #define QMH_DESC_IRQ		BIT(8)
