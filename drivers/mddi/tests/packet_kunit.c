@@ -249,7 +249,7 @@ static void handoff_is_read(struct kunit *test)
 /* Section IV.E */
 static void error_codes(struct kunit *test)
 {
-	const u16 code = MDDI_CODE_CLIENT_FAULT, complement = ~code;
+	const u16 code = MDDI_CODE_CLIENT_FAULT, complement = code ^ U16_MAX;
 	struct window *win = test->priv;
 
 	KUNIT_EXPECT_EQ(test, mddi_error_code(code, 0x0ea1), code);

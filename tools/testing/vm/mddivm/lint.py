@@ -70,7 +70,9 @@ def _warnings() -> str:
 
 
 def _sparse() -> str:
-    return _kbuild(kernel.KERNELS["debug"](), "C=1")
+    # This sparse does not know the cleanup attribute, so it misses the unlock
+    # of every guard(). Lockdep checks the balance of locks in the tests.
+    return _kbuild(kernel.KERNELS["debug"](), "C=1", "CF=-Wno-context")
 
 
 def _kernel_doc() -> str:
