@@ -37,6 +37,9 @@ static unsigned int mddi_caps_bpc(const struct mddi_caps *caps)
 {
 	struct mddi_look look = { .source = MDDI_SOURCE_XRGB8888, .max_bpc = MDDI_MAX_BPC };
 	struct mddi_wire wire = mddi_wire_choose(caps, look);
+	unsigned int first = FIELD_GET(MDDI_FORMAT_RED, wire.format);
+	unsigned int second = FIELD_GET(MDDI_FORMAT_GREEN, wire.format);
+	unsigned int third = FIELD_GET(MDDI_FORMAT_BLUE, wire.format);
 
 	switch (mddi_wire_kind(wire)) {
 	case MDDI_FORMAT_KIND_GREY:
@@ -44,9 +47,7 @@ static unsigned int mddi_caps_bpc(const struct mddi_caps *caps)
 	case MDDI_FORMAT_KIND_MAP:
 		return DIV_ROUND_UP(FIELD_GET(MDDI_FORMAT_SIZE, wire.format), 3);
 	default:
-		return max3(FIELD_GET(MDDI_FORMAT_RED, wire.format),
-			    FIELD_GET(MDDI_FORMAT_GREEN, wire.format),
-			    FIELD_GET(MDDI_FORMAT_BLUE, wire.format));
+		return max3(first, second, third);
 	}
 }
 
