@@ -46,6 +46,10 @@ lint:
 bench:
 	@status=0; \
 	$(MDDI_VM) --icount -- mddi-bench || status=1; \
+	$(MDDI_VM) --icount -- mddi-scene-bench || status=1; \
+	$(MDDI_VM) --icount -- mddi-cost-bench frame planner-memory memory || status=1; \
+	$(MDDI_VM) --icount --board type4 --virtio-gpu -- \
+		mddi-cost-bench flip frame full-hd || status=1; \
 	$(MDDI_VM) --icount -- mddi-link-bench || status=1; \
 	$(MDDI_VM) --icount --board type4 -- mddi-link-bench || status=1; \
 	exit $$status

@@ -14,7 +14,6 @@ enum {
 	CAP_RATE = 4,
 	CAP_WIDTH = 7,
 	CAP_HEIGHT = 9,
-	CAP_GREY_BITS = 11,
 	CAP_RGB_BITS = 15,
 	CAP_FRAME_RATE = 23,
 	CAP_BYTES = 36,
@@ -252,28 +251,6 @@ TEST_F(bringup, accepts_a_longer_capability)
 	unplug_and_forge(_metadata, fields, CAP_LONG_BYTES);
 	client_plug();
 	show_noise(self->kms, XRGB8888);
-}
-
-TEST_F(bringup, gives_a_grey_client_a_link_and_no_display)
-{
-	u8 fields[CAP_LONG_BYTES];
-	const char *mark;
-	int kmsg;
-
-	true_capability(fields);
-	fields[CAP_GREY_BITS] = 8;
-	memset(fields + CAP_RGB_BITS, 0, 2);
-	unplug_and_forge(_metadata, fields, CAP_BYTES);
-
-	may_complain();
-	kmsg = kmsg_open();
-	mark = fixture_mark();
-	client_plug();
-	link_wait_asleep();
-	EXPECT_FALSE(kms_connected(self->kms));
-	EXPECT_EQ(1, kmsg_count(kmsg, LOG_WARNING, false));
-	EXPECT_EQ(0, fixture_since(mark, "video-packets"));
-	close(kmsg);
 }
 
 MDDI_FIXTURE(capability, NEEDS_MODEL);

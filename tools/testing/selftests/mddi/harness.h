@@ -11,6 +11,7 @@
 
 #include <inttypes.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <syslog.h>
 
 #include "lib/client.h"
@@ -38,6 +39,24 @@ enum {
 	NEEDS_PM_TEST = 2,
 	NEEDS_EIGHT_PAIRS = 4,
 	NEEDS_POLLING = 8,
+	/* For what depends on the processor's speed */
+	NEEDS_ICOUNT = 16,
+	NEEDS_STEREO = 32,
+	NEEDS_TEAR_LINE = 64,
+	NEEDS_NO_MEMORY = 128,
+	NEEDS_PANEL = 256,
+	NEEDS_VIDEO_INPUT = 512,
+};
+
+static const struct {
+	unsigned int need;
+	const char *property;
+} board_needs[] = {
+	{ NEEDS_STEREO, "stereo" },
+	{ NEEDS_TEAR_LINE, "tearing-effect" },
+	{ NEEDS_NO_MEMORY, "no-frame-memory" },
+	{ NEEDS_PANEL, BOARD_PANEL },
+	{ NEEDS_VIDEO_INPUT, BOARD_VIDEO_INPUT },
 };
 
 static struct {
@@ -72,6 +91,15 @@ static void test_crashed(int number)
 	fail("%s", strsignal(number));
 }
 
+/* A link that carries every frame never sleeps under the console. */
+static void test_settle(void)
+{
+	if (board_has("no-frame-memory") || board_has(BOARD_VIDEO_INPUT))
+		wait_until(link_is_up());
+	else
+		link_wait_asleep();
+}
+
 /* Returns NULL for a test that is skipped. */
 static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int needs)
 {
@@ -92,6 +120,14 @@ static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int ne
 		SKIP(return NULL, "needs a board with eight pairs");
 	if ((needs & NEEDS_POLLING) && (board_has("detect-gpios") || board_has("non-removable")))
 		SKIP(return NULL, "needs a board that polls for its client");
+	for (size_t i = 0; i < ARRAY_SIZE(board_needs); i++)
+		if ((needs & board_needs[i].need) && !board_has(board_needs[i].property))
+			SKIP(return NULL, "needs a board with %s", board_needs[i].property);
+	if ((needs & NEEDS_ICOUNT) && !icount_is_on())
+		SKIP(return NULL, "needs mddi-vm --icount");
+	/* Idle time is skipped, so any amount can pass while a page comes from the disk. */
+	if ((needs & NEEDS_ICOUNT) && mlockall(MCL_CURRENT))
+		fail("locking the program in memory: %m");
 
 	if (!file_exists(DISPLAY_DIR "/driver"))
 		fail("the link has no display driver");
@@ -104,7 +140,7 @@ static struct kms *test_begin(struct __test_metadata *_metadata, unsigned int ne
 		test.violations = fixture_get("violations");
 	kms = kms_open();
 	wait_until(kms_connected(kms));
-	link_wait_asleep();
+	test_settle();
 	return kms;
 }
 
@@ -117,7 +153,7 @@ static void test_end(struct __test_metadata *_metadata)
 	if (!test.may_complain)
 		EXPECT_EQ(0, complaints);
 
-	link_wait_asleep();
+	test_settle();
 	if (fixture_present()) {
 		EXPECT_EQ(test.violations, fixture_get("violations"))
 			TH_LOG("%s", fixture("violations"));

@@ -8,19 +8,17 @@
 
 MDDI_FIXTURE(kms, ANY_BOARD);
 
-TEST_F(kms, offers_both_formats)
+TEST_F(kms, offers_the_documented_formats)
 {
+	static const u32 formats[] = {
+		XRGB8888, RGB565, DRM_FORMAT_RGB888, DRM_FORMAT_YUYV, DRM_FORMAT_C8, DRM_FORMAT_R8,
+	};
 	drmModePlane *plane = drmModeGetPlane(self->kms->fd, self->kms->plane);
-	bool xrgb8888 = false, rgb565 = false;
 
 	ASSERT_NE(NULL, plane);
-	for (u32 i = 0; i < plane->count_formats; i++) {
-		xrgb8888 |= plane->formats[i] == XRGB8888;
-		rgb565 |= plane->formats[i] == RGB565;
-	}
+	ASSERT_EQ(ARRAY_SIZE(formats), plane->count_formats);
+	EXPECT_EQ(0, memcmp(formats, plane->formats, sizeof(formats)));
 	drmModeFreePlane(plane);
-	EXPECT_TRUE(xrgb8888);
-	EXPECT_TRUE(rgb565);
 }
 
 TEST_F(kms, mode_is_the_clients)

@@ -160,15 +160,6 @@ TEST_F(hibernation, races_with_both_ends)
 	EXPECT_GE(fixture_since(mark, "hibernations"), rounds / 4);
 }
 
-/* Suspends and resumes all devices, without needing a wake-up source. */
-static void suspend_devices(void)
-{
-	file_override("/sys/power/pm_test", "devices");
-	file_override("/sys/module/suspend/parameters/pm_test_delay", "0");
-	file_override("/sys/power/sync_on_suspend", "0");
-	file_write("/sys/power/state", "freeze");
-}
-
 MDDI_FIXTURE(suspend, NEEDS_PM_TEST);
 
 TEST_F(suspend, from_hibernation)

@@ -104,6 +104,8 @@ def _parser() -> Parser:
         f"{DEFAULT_TIMEOUT_S}, and none for a shell)")
     add("--icount", action="store_true", help="derive the guest's time from "
         "its instruction count, so that link time is repeatable")
+    add("--virtio-gpu", action="store_true",
+        help="add a virtio-gpu device, as a baseline for benchmarks")
     add("--vnc", action="store_true",
         help="show the display on VNC at a loopback address")
     return parser
@@ -147,7 +149,7 @@ def main() -> int:
         return 0
     hardware = machine.Machine(chosen.device,
                                {**chosen.settings, **dict(args.set)},
-                               args.icount)
+                               args.icount, args.virtio_gpu)
     return session.run(session.Request(
         board=chosen, machine=hardware, kernel=args.kernel, overlays=args.dtbo,
         copies=args.copy, screenshot=args.screenshot, capture=args.capture,

@@ -29,6 +29,7 @@ class Machine:
     device: str
     settings: dict[str, str]
     icount: bool
+    virtio_gpu: bool = False
 
     def command(self, capture: Optional[Path] = None,
                 waveform: Optional[Path] = None) -> list[str]:
@@ -41,6 +42,8 @@ class Machine:
                 "-display", "none", "-machine", "virt", "-cpu", "cortex-a53",
                 "-m", "1G", "-device", options(self.device, properties),
                 "-device", f"mddi-fixture,link={DEVICE_ID}"]
+        if self.virtio_gpu:
+            argv += ["-device", "virtio-gpu-pci"]
         if self.icount:
             # One instruction a nanosecond, and no waiting when idle.
             return [*argv, "-smp", "1", "-icount", "shift=0,sleep=off",

@@ -11,6 +11,10 @@ from . import kernel
 from .util import Error, VM_DIR
 
 KEYS = {"kernel", "options", "overlay", "programs", "benchmark", "long"}
+# These need --icount, an overlay, a board or a kernel of their own.
+NAMED_ONLY = {"bridge_test", "crc_test", "interlace_test", "panel_test",
+              "panic_test", "planner_test", "refresh_test", "stereo_test",
+              "tear_test", "vblank_test"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Run:
         for pattern in self.patterns:
             hits = {name for name in known
                     if fnmatchcase(name, pattern.removeprefix("!"))}
+            if pattern == "*":
+                hits -= NAMED_ONLY
             if not hits:
                 raise Error(f"{self.board}.ini: [run {self.name}]: no program "
                             f"matches '{pattern}'")

@@ -31,7 +31,9 @@ KERNEL_ARGS = [
     "nokaslr", "mitigations=off", "cryptomgr.notests", "audit=0",
 ]
 # With idle time skipped, minutes can pass while the host reads a disk.
-ICOUNT_ARGS = ["sysctl.kernel.hung_task_timeout_secs=0"]
+ICOUNT_ARGS = ["sysctl.kernel.hung_task_timeout_secs=0",
+               # The kselftests look for this before they assert a speed.
+               "selftests.icount=1"]
 
 
 class TimeOut(Error):

@@ -5,6 +5,17 @@
 
 #include "fb.h"
 
+struct fb *fb_new(u32 width, u32 height)
+{
+	size_t size = 4UL * width * height;
+	struct fb *fb = zalloc(sizeof(*fb) + size);
+
+	*fb = (struct fb){ DRM_FORMAT_XRGB8888, width, height, 4 * width,
+			   .memory = (u8 *)(fb + 1), .size = size };
+	defer(free, fb);
+	return fb;
+}
+
 struct fb *fb_snapshot(const struct fb *fb)
 {
 	struct fb *copy = zalloc(sizeof(*copy) + fb->size);

@@ -35,7 +35,18 @@ static inline u32 rect_pixels(struct drm_mode_rect r)
 
 static inline u32 fb_pixel_bytes(const struct fb *fb)
 {
-	return fb->format == DRM_FORMAT_RGB565 ? 2 : 4;
+	switch (fb->format) {
+	case DRM_FORMAT_C8:
+	case DRM_FORMAT_R8:
+		return 1;
+	case DRM_FORMAT_RGB565:
+	case DRM_FORMAT_YUYV:
+		return 2;
+	case DRM_FORMAT_RGB888:
+		return 3;
+	default:
+		return 4;
+	}
 }
 
 static inline u8 *fb_at(const struct fb *fb, u32 x, u32 y)
@@ -43,6 +54,8 @@ static inline u8 *fb_at(const struct fb *fb, u32 x, u32 y)
 	return fb->memory + fb->offset + (size_t)y * fb->pitch + x * fb_pixel_bytes(fb);
 }
 
+/* A private black picture in XRGB8888, which lasts until the test ends. */
+struct fb *fb_new(u32 width, u32 height);
 /* A private copy, to keep what the client should show while the original changes. */
 struct fb *fb_snapshot(const struct fb *fb);
 /* The two must have the same layout. */
@@ -52,7 +65,7 @@ void fb_copy(struct fb *to, const struct fb *from);
 void fb_noise(struct fb *fb);
 void fb_noise_rect(struct fb *fb, struct drm_mode_rect r);
 
-/* Colours are 0xrrggbb. Short components are widened by repeating their bits. */
+/* For XRGB8888 and RGB565. Colours are 0xrrggbb, widened by repeating their bits. */
 void fb_read_row(const struct fb *fb, u32 x, u32 y, u32 count, u32 *colours);
 void fb_write_pixel(struct fb *fb, u32 x, u32 y, u32 colour);
 

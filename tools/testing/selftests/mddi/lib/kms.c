@@ -7,13 +7,23 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "kms.h"
+#include "tuning.h"
 
 #define DUMB_ROW_BYTES	4096
 
-static int try_open(void)
+struct saved_property {
+	struct kms *kms;
+	u32 object;
+	const char *name;
+	u64 value;
+};
+
+int drm_try_open(const char *driver)
 {
 	glob_t cards;
 	int fd = -1;
@@ -27,7 +37,7 @@ static int try_open(void)
 		if (fd < 0)
 			continue;
 		version = drmGetVersion(fd);
-		if (!version || strcmp(version->name, "mddi")) {
+		if (!version || strcmp(version->name, driver)) {
 			close(fd);
 			fd = -1;
 		}
@@ -37,9 +47,14 @@ static int try_open(void)
 	return fd;
 }
 
+static const char *link_driver(void)
+{
+	return board_has(BOARD_VIDEO_INPUT) ? "pl111" : "mddi";
+}
+
 bool kms_present(void)
 {
-	int fd = try_open();
+	int fd = drm_try_open(link_driver());
 
 	return fd >= 0 && !close(fd);
 }
@@ -88,11 +103,11 @@ static bool connector_is_registered(struct kms *kms)
 	return found;
 }
 
-struct kms *kms_open(void)
+struct kms *kms_open_driver(const char *driver)
 {
 	struct kms *kms = zalloc(sizeof(*kms));
 
-	wait_until((kms->fd = try_open()) >= 0);
+	wait_until((kms->fd = drm_try_open(driver)) >= 0);
 	defer(kms_free, kms);
 	if (!drmIsMaster(kms->fd))
 		fail("another program is using the display");
@@ -101,6 +116,11 @@ struct kms *kms_open(void)
 	find_objects(kms);
 	wait_until(connector_is_registered(kms));
 	return kms;
+}
+
+struct kms *kms_open(void)
+{
+	return kms_open_driver(link_driver());
 }
 
 bool kms_connected(struct kms *kms)
@@ -123,18 +143,49 @@ bool kms_connected(struct kms *kms)
 	return connected;
 }
 
+bool kms_try_mode(struct kms *kms, u32 flags, unsigned int refresh_hz)
+{
+	drmModeConnector *connector = drmModeGetConnector(kms->fd, kms->connector);
+	bool found = false;
+
+	for (int i = 0; connector && i < connector->count_modes && !found; i++) {
+		const drmModeModeInfo *mode = &connector->modes[i];
+
+		found = mode->flags == flags && mode->vrefresh == refresh_hz;
+		if (found) {
+			kms->mode = *mode;
+			kms->width = mode->hdisplay;
+			kms->height = mode->vdisplay;
+		}
+	}
+	drmModeFreeConnector(connector);
+	return found;
+}
+
 u64 kms_refresh_ns(const struct kms *kms)
 {
 	return (u64)kms->mode.htotal * kms->mode.vtotal * NSEC_PER_MSEC / kms->mode.clock;
 }
 
+static u32 map_import(struct kms *kms, struct fb *fb, int dma_buf)
+{
+	u32 handle;
+
+	fb->memory = mmap(NULL, fb->size, PROT_READ | PROT_WRITE, MAP_SHARED, dma_buf, 0);
+	if (fb->memory == MAP_FAILED || drmPrimeFDToHandle(kms->fd, dma_buf, &handle))
+		fail("importing a buffer: %m");
+	return handle;
+}
+
 static u32 map_buffer(struct kms *kms, struct fb *fb)
 {
+	/* Some drivers want a buffer of the framebuffer's own shape. */
+	u32 row_bytes = fb->offset || fb->pitch != 4 * fb->width ? DUMB_ROW_BYTES : fb->pitch;
 	u64 map_offset, size;
 	u32 handle, pitch;
 
-	if (drmModeCreateDumbBuffer(kms->fd, DUMB_ROW_BYTES, DIV_ROUND_UP(fb->size, DUMB_ROW_BYTES),
-				    8, 0, &handle, &pitch, &size) ||
+	if (drmModeCreateDumbBuffer(kms->fd, row_bytes / 4, DIV_ROUND_UP(fb->size, row_bytes),
+				    32, 0, &handle, &pitch, &size) ||
 	    drmModeMapDumbBuffer(kms->fd, handle, &map_offset))
 		fail("making a buffer of %zu bytes: %m", fb->size);
 	fb->memory = mmap(NULL, fb->size, PROT_READ | PROT_WRITE, MAP_SHARED, kms->fd, map_offset);
@@ -143,7 +194,8 @@ static u32 map_buffer(struct kms *kms, struct fb *fb)
 	return handle;
 }
 
-static struct fb *add_fb(struct kms *kms, const struct fb *layout)
+/* Without a @dma_buf, which is then -1, the buffer is a new dumb one. */
+static struct fb *add_fb(struct kms *kms, const struct fb *layout, int dma_buf)
 {
 	u32 handles[4] = {}, pitches[4] = {}, offsets[4] = {};
 	struct fb *fb = &kms->buffers[kms->buffer_count];
@@ -156,7 +208,7 @@ static struct fb *add_fb(struct kms *kms, const struct fb *layout)
 	fb->pitch = fb->pitch ?: fb->width * fb_pixel_bytes(fb);
 	fb->size = fb->offset + (size_t)fb->pitch * fb->height;
 
-	handles[0] = map_buffer(kms, fb);
+	handles[0] = dma_buf < 0 ? map_buffer(kms, fb) : map_import(kms, fb, dma_buf);
 	kms->buffer_count++;
 	pitches[0] = fb->pitch;
 	offsets[0] = fb->offset;
@@ -169,12 +221,17 @@ static struct fb *add_fb(struct kms *kms, const struct fb *layout)
 	return fb;
 }
 
-struct fb *kms_fb_with(struct kms *kms, struct fb layout)
+struct fb *kms_fb_import(struct kms *kms, struct fb layout, int dma_buf)
 {
-	struct fb *fb = add_fb(kms, &layout);
+	struct fb *fb = add_fb(kms, &layout, dma_buf);
 
 	fb_noise(fb);
 	return fb;
+}
+
+struct fb *kms_fb_with(struct kms *kms, struct fb layout)
+{
+	return kms_fb_import(kms, layout, -1);
 }
 
 struct fb *kms_fb(struct kms *kms, u32 format)
@@ -184,13 +241,13 @@ struct fb *kms_fb(struct kms *kms, u32 format)
 
 struct fb *kms_fb_clone(struct kms *kms, const struct fb *fb)
 {
-	struct fb *clone = add_fb(kms, fb);
+	struct fb *clone = add_fb(kms, fb, -1);
 
 	fb_copy(clone, fb);
 	return clone;
 }
 
-static u32 property_id(struct kms *kms, u32 object, const char *name)
+u32 kms_property(struct kms *kms, u32 object, const char *name)
 {
 	drmModeObjectProperties *all;
 	unsigned int i;
@@ -223,7 +280,7 @@ static u32 property_id(struct kms *kms, u32 object, const char *name)
 
 void kms_add(struct kms *kms, drmModeAtomicReq *request, u32 object, const char *name, u64 value)
 {
-	if (drmModeAtomicAddProperty(request, object, property_id(kms, object, name), value) < 0)
+	if (drmModeAtomicAddProperty(request, object, kms_property(kms, object, name), value) < 0)
 		fail("adding %s to a request", name);
 }
 
@@ -250,6 +307,56 @@ int kms_try_commit(struct kms *kms, drmModeAtomicReq *request, u32 flags)
 
 	drmModeAtomicFree(request);
 	return ret;
+}
+
+u64 kms_get(struct kms *kms, u32 object, const char *name)
+{
+	drmModeObjectProperties *all = drmModeObjectGetProperties(kms->fd, object,
+								  DRM_MODE_OBJECT_ANY);
+	u32 id = kms_property(kms, object, name);
+
+	for (u32 i = 0; all && i < all->count_props; i++) {
+		u64 value = all->prop_values[i];
+
+		if (all->props[i] == id) {
+			drmModeFreeObjectProperties(all);
+			return value;
+		}
+	}
+	fail("cannot read %s", name);
+}
+
+int kms_try_set(struct kms *kms, u32 object, const char *name, u64 value)
+{
+	drmModeAtomicReq *request = drmModeAtomicAlloc();
+
+	kms_add(kms, request, object, name, value);
+	return kms_try_commit(kms, request, DRM_MODE_ATOMIC_ALLOW_MODESET);
+}
+
+void kms_set(struct kms *kms, u32 object, const char *name, u64 value)
+{
+	int ret = kms_try_set(kms, object, name, value);
+
+	if (ret)
+		fail("setting %s to %llu: %s", name, (unsigned long long)value, strerror(-ret));
+}
+
+static void restore_property(void *arg)
+{
+	struct saved_property *saved = arg;
+
+	kms_set(saved->kms, saved->object, saved->name, saved->value);
+	free(saved);
+}
+
+void kms_override(struct kms *kms, u32 object, const char *name, u64 value, u64 afterwards)
+{
+	struct saved_property *saved = zalloc(sizeof(*saved));
+
+	*saved = (struct saved_property){ kms, object, name, afterwards };
+	defer(restore_property, saved);
+	kms_set(kms, object, name, value);
 }
 
 static int commit_with_blob(struct kms *kms, drmModeAtomicReq *request, u32 flags, u32 object,
@@ -299,13 +406,14 @@ struct fb *kms_start(struct kms *kms, u32 format)
 
 void kms_set_active(struct kms *kms, bool active)
 {
-	drmModeAtomicReq *request = drmModeAtomicAlloc();
-	int ret;
+	kms_set(kms, kms->crtc, "ACTIVE", active);
+}
 
-	kms_add(kms, request, kms->crtc, "ACTIVE", active);
-	ret = kms_try_commit(kms, request, DRM_MODE_ATOMIC_ALLOW_MODESET);
-	if (ret)
-		fail("turning the CRTC %s: %s", active ? "on" : "off", strerror(-ret));
+void kms_set_dpms(struct kms *kms, int level)
+{
+	if (drmModeConnectorSetProperty(kms->fd, kms->connector,
+					kms_property(kms, kms->connector, "DPMS"), level))
+		fail("setting DPMS to %d: %m", level);
 }
 
 int kms_try_flip(struct kms *kms, const struct fb *fb, const struct drm_mode_rect *clips,
@@ -351,5 +459,27 @@ u64 kms_wait_event(struct kms *kms)
 	if (read(kms->fd, &event, sizeof(event)) != sizeof(event) ||
 	    event.base.type != DRM_EVENT_FLIP_COMPLETE || event.crtc_id != kms->crtc)
 		fail("read something other than the CRTC's flip event");
+	kms->flip_sequence = event.sequence;
 	return event.tv_sec * NSEC_PER_SEC + event.tv_usec * NSEC_PER_USEC;
+}
+
+u64 kms_wait_vblank(struct kms *kms, unsigned int count, u64 *stamp_ns)
+{
+	drmVBlank wait = { .request = { DRM_VBLANK_RELATIVE, count } };
+
+	if (drmWaitVBlank(kms->fd, &wait))
+		fail("waiting for a vblank: %m");
+	*stamp_ns = wait.reply.tval_sec * NSEC_PER_SEC + wait.reply.tval_usec * NSEC_PER_USEC;
+	return wait.reply.sequence;
+}
+
+const char *kms_debugfs(struct kms *kms, const char *name)
+{
+	static char path[128];
+	struct stat node;
+
+	if (fstat(kms->fd, &node))
+		fail("examining the device node: %m");
+	snprintf(path, sizeof(path), "/sys/kernel/debug/dri/%u/%s", minor(node.st_rdev), name);
+	return path;
 }

@@ -71,11 +71,6 @@ void link_wait_asleep(void)
 	wait_until(link_state_is("hibernating") && !(fixture_present() && fixture_get("state")));
 }
 
-static void close_fd(void *fd)
-{
-	close((intptr_t)fd);
-}
-
 int kmsg_open(void)
 {
 	int fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
@@ -119,7 +114,7 @@ int uevent_open(void)
 
 	if (fd < 0 || bind(fd, (struct sockaddr *)&kernel, sizeof(kernel)))
 		fail("listening for uevents: %m");
-	defer(close_fd, (void *)(intptr_t)fd);
+	defer_close(fd);
 	return fd;
 }
 

@@ -17,6 +17,10 @@ u64 link_pair_rate_kbps(void);
 /* Forbids hibernation, or allows it again. */
 void link_keep_awake(bool awake);
 
+/* Graph ports count as properties. */
+#define BOARD_VIDEO_INPUT	"ports/port@0"
+#define BOARD_PANEL		"ports/port@1"
+
 bool board_has(const char *property);
 u32 board_number(const char *property, u32 absent);
 

@@ -67,6 +67,16 @@ void defer(void (*undo)(void *arg), void *arg)
 	deferred = entry;
 }
 
+static void close_fd(void *fd)
+{
+	close((intptr_t)fd);
+}
+
+void defer_close(int fd)
+{
+	defer(close_fd, (void *)(intptr_t)fd);
+}
+
 static bool try_undo(const struct deferred *entry)
 {
 	jmp_buf env;
@@ -216,4 +226,20 @@ void run_program(const char *const argv[])
 		fail("starting %s: %s", argv[0], strerror(ret));
 	if (waitpid(pid, &status, 0) != pid || status)
 		fail("%s %s failed", argv[0], argv[1] ?: "");
+}
+
+bool icount_is_on(void)
+{
+	char arguments[2048];
+
+	return !file_try_read("/proc/cmdline", arguments, sizeof(arguments)) &&
+	       strstr(arguments, "selftests.icount=1");
+}
+
+void suspend_devices(void)
+{
+	file_override("/sys/power/pm_test", "devices");
+	file_override("/sys/module/suspend/parameters/pm_test_delay", "0");
+	file_override("/sys/power/sync_on_suspend", "0");
+	file_write("/sys/power/state", "freeze");
 }

@@ -29,6 +29,7 @@ void *zalloc(size_t size);
 /* run_deferred() calls these in reverse order, and says whether all succeeded. */
 void defer(void (*undo)(void *arg), void *arg);
 bool run_deferred(void);
+void defer_close(int fd);
 
 u64 now_ns(void);
 void sleep_ms(unsigned int ms);
@@ -53,5 +54,10 @@ void file_override(const char *path, const char *text);
 u64 text_value(const char *text, const char *name);
 
 void run_program(const char *const argv[]);
+
+/* Whether time is an instruction count, as under mddi-vm --icount */
+bool icount_is_on(void);
+/* Suspends and resumes all devices, without needing a wake-up source. */
+void suspend_devices(void);
 
 #endif
