@@ -385,12 +385,12 @@ static void mddi_link_work(struct work_struct *work)
 		busy = !list_empty(&link->bulk_slots) || READ_ONCE(link->jobs);
 	}
 
+	/* A poll may have refused a suspend and ended before a reference was taken for it. */
+	if (!busy && !link->pm_held)
+		pm_request_autosuspend(&link->dev);
+
 	/* Waking after queueing puts the first pixel right behind the header. */
 	mddi_link_keep_awake(link, busy);
-
-	/* A poll may have refused a suspend and ended before a reference was taken for it. */
-	if (!busy)
-		pm_request_autosuspend(&link->dev);
 
 	if (READ_ONCE(link->jobs))
 		queue_work(link->wq, work);

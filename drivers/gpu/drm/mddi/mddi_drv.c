@@ -6,7 +6,6 @@
 #include <linux/module.h>
 #include <linux/pm.h>
 
-#include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_bridge_connector.h>
 #include <drm/drm_drv.h>
@@ -34,36 +33,6 @@ static const struct drm_driver mddi_drm_driver = {
 	.minor = 0,
 };
 
-/* A panel lights up when it is enabled, so the client must have its picture by then. */
-static void mddi_wait_before_enables(struct drm_atomic_state *state)
-{
-	struct drm_crtc_state *crtc_state;
-	struct drm_crtc *crtc;
-	int i;
-
-	for_each_new_crtc_in_state(state, crtc, crtc_state, i) {
-		struct mddi_kms *kms = crtc_to_mddi_kms(crtc);
-
-		if (kms->bridge.next && crtc_state->active &&
-		    drm_atomic_crtc_needs_modeset(crtc_state))
-			mddi_painter_wait_shown(&kms->painter);
-	}
-}
-
-/* The stock tail waits 100 ms for a vblank, and a slow link takes longer. */
-static void mddi_atomic_commit_tail(struct drm_atomic_state *state)
-{
-	struct drm_device *drm = state->dev;
-
-	drm_atomic_helper_commit_modeset_disables(drm, state);
-	drm_atomic_helper_commit_planes(drm, state, 0);
-	mddi_wait_before_enables(state);
-	drm_atomic_helper_commit_modeset_enables(drm, state);
-	drm_atomic_helper_commit_hw_done(state);
-	drm_atomic_helper_wait_for_flip_done(drm, state);
-	drm_atomic_helper_cleanup_planes(drm, state);
-}
-
 static const struct drm_mode_config_helper_funcs mddi_mode_config_helper_funcs = {
 	.atomic_commit_tail = mddi_atomic_commit_tail,
 };
@@ -71,7 +40,7 @@ static const struct drm_mode_config_helper_funcs mddi_mode_config_helper_funcs =
 static const struct drm_mode_config_funcs mddi_mode_config_funcs = {
 	.fb_create = drm_gem_fb_create_with_dirty,
 	.atomic_check = drm_atomic_helper_check,
-	.atomic_commit = drm_atomic_helper_commit,
+	.atomic_commit = mddi_atomic_commit,
 };
 
 static int mddi_encoder_atomic_check(struct drm_encoder *encoder, struct drm_crtc_state *crtc_state,

@@ -53,11 +53,13 @@ struct mddi_kms {
  * @base: DRM's part
  * @gamma: holds GAMMA_LUT as a &struct mddi_gamma, or is NULL
  * @max_bpc: the connector's "max bpc"
+ * @quick: its commit runs in the caller's thread without blocking it
  */
 struct mddi_crtc_state {
 	struct drm_crtc_state base;
 	struct drm_gem_dma_object *gamma;
 	u8 max_bpc;
+	bool quick;
 };
 
 #define to_mddi_crtc_state(s)	container_of_const(s, struct mddi_crtc_state, base)
@@ -66,6 +68,10 @@ static inline struct mddi_kms *crtc_to_mddi_kms(struct drm_crtc *crtc)
 {
 	return container_of(crtc, struct mddi_kms, crtc);
 }
+
+/* mddi_commit.c */
+int mddi_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock);
+void mddi_atomic_commit_tail(struct drm_atomic_state *state);
 
 /* mddi_crc.c */
 const char *const *mddi_crc_sources(struct drm_crtc *crtc, size_t *count);

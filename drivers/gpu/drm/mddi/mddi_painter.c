@@ -218,6 +218,10 @@ static bool mddi_painter_may_refresh(const struct mddi_painter *painter)
 				    !painter->has_next)
 		return false;
 
+	/* Until the last field has gone, a flip may still come for the next turn. */
+	if (!painter->has_next && !mddi_painter_repeats(painter) && painter->used_pieces)
+		return false;
+
 	return mddi_painter_busy_view(painter) < 0 ||
 	       (painter->has_next && time_after(jiffies, painter->next_deadline));
 }

@@ -50,6 +50,20 @@ static bool mddi_link_is_bottleneck(const struct mddi_commit *commit)
 	return mddi_link_time_ns(&commit->info, mddi_damage_bits(commit)) > commit->period_ns;
 }
 
+/* False if no damage at all could make mddi_shadow_is_wanted() true; needs no commit. */
+bool mddi_shadow_may_be_wanted(struct mddi_shadow *shadow, const struct mddi_info *info,
+			       u32 period_ns)
+{
+	u64 frame_bits = (u64)info->caps.width * info->caps.height * 3 * MDDI_MAX_BPC;
+	enum mddi_planner_mode mode = READ_ONCE(shadow->mode);
+
+	if (mode == MDDI_PLANNER_OFF || !(info->caps.features & MDDI_DRAW_FEATURES))
+		return false;
+
+	return mode == MDDI_PLANNER_ON || READ_ONCE(shadow->memory_bytes) ||
+	       mddi_link_time_ns(info, frame_bits) > period_ns;
+}
+
 bool mddi_shadow_is_wanted(struct mddi_shadow *shadow, const struct mddi_display *display,
 			   const struct mddi_commit *commit)
 {

@@ -58,6 +58,8 @@ struct mddi_commit {
 	struct mddi_update update;
 };
 
+bool mddi_shadow_may_be_wanted(struct mddi_shadow *shadow, const struct mddi_info *info,
+			       u32 period_ns);
 bool mddi_shadow_is_wanted(struct mddi_shadow *shadow, const struct mddi_display *display,
 			   const struct mddi_commit *commit);
 void mddi_shadow_plan(struct mddi_shadow *shadow, struct mddi_painter *painter,

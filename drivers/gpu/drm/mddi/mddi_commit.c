@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The order of an atomic commit, and the thread that it runs in.
+ */
+
+#include <linux/dma-resv.h>
+
+#include <drm/drm_atomic.h>
+#include <drm/drm_atomic_helper.h>
+#include <drm/drm_framebuffer.h>
+#include <drm/drm_gem.h>
+#include <drm/drm_vblank.h>
+
+#include "mddi_kms.h"
+
+/* The state of the device's one CRTC, if the commit has it */
+static struct drm_crtc_state *mddi_new_crtc_state(struct drm_atomic_state *state)
+{
+	return drm_atomic_get_new_crtc_state(state, drm_crtc_from_index(state->dev, 0));
+}
+
+/* Whether the commit is a flip that has nothing to wait for, and no pixel to read */
+static bool mddi_commit_is_quick(struct drm_atomic_state *state, struct drm_crtc_state *crtc_state)
+{
+	struct mddi_kms *kms = crtc_to_mddi_kms(crtc_state->crtc);
+	struct drm_plane_state *plane_state = drm_atomic_get_new_plane_state(state, &kms->plane);
+	struct mddi_info info;
+
+	if (drm_atomic_crtc_needs_modeset(crtc_state) || !plane_state || !plane_state->fb ||
+	    plane_state->fence || READ_ONCE(kms->crc_state) != MDDI_CRC_OFF ||
+	    !dma_resv_test_signaled(plane_state->fb->obj[0]->resv, DMA_RESV_USAGE_WRITE))
+		return false;
+
+	mddi_painter_get_info(&kms->painter, &info);
+
+	return !mddi_shadow_may_be_wanted(&kms->shadow, &info,
+					  drm_crtc_vblank_crtc(&kms->crtc)->framedur_ns);
+}
+
+/*
+ * A quick flip only hands a frame to the painter, which costs less than waking a
+ * worker for it. So it runs in the caller's thread, and does not wait for its event.
+ */
+int mddi_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
+{
+	struct drm_crtc_state *crtc_state = mddi_new_crtc_state(state);
+	struct drm_crtc_commit *last;
+	bool quick;
+
+	if (!crtc_state)
+		return drm_atomic_helper_commit(drm, state, nonblock);
+
+	/* The helper forgets a quick flip before it is done. */
+	last = drm_atomic_get_old_crtc_state(state, crtc_state->crtc)->commit;
+	if (nonblock && last && !completion_done(&last->flip_done))
+		return -EBUSY;
+
+	quick = nonblock && mddi_commit_is_quick(state, crtc_state);
+	to_mddi_crtc_state(crtc_state)->quick = quick;
+
+	return drm_atomic_helper_commit(drm, state, nonblock && !quick);
+}
+
+/* A panel lights up when it is enabled, so the client must have its picture by then. */
+static void mddi_wait_before_enables(struct drm_crtc_state *crtc_state)
+{
+	struct mddi_kms *kms = crtc_to_mddi_kms(crtc_state->crtc);
+
+	if (kms->bridge.next && crtc_state->active && drm_atomic_crtc_needs_modeset(crtc_state))
+		mddi_painter_wait_shown(&kms->painter);
+}
+
+void mddi_atomic_commit_tail(struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *crtc_state = mddi_new_crtc_state(state);
+	bool quick = crtc_state && to_mddi_crtc_state(crtc_state)->quick;
+	struct drm_device *drm = state->dev;
+
+	if (!quick)
+		drm_atomic_helper_commit_modeset_disables(drm, state);
+	drm_atomic_helper_commit_planes(drm, state, 0);
+	if (crtc_state)
+		mddi_wait_before_enables(crtc_state);
+	if (!quick)
+		drm_atomic_helper_commit_modeset_enables(drm, state);
+	drm_atomic_helper_commit_hw_done(state);
+
+	/*
+	 * The stock tail waits 100 ms for a vblank, and a slow link takes longer. The old
+	 * buffer needs no wait: the painter has references of its own.
+	 */
+	if (!quick)
+		drm_atomic_helper_wait_for_flip_done(drm, state);
+	drm_atomic_helper_cleanup_planes(drm, state);
+}
