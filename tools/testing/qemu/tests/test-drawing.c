@@ -85,7 +85,7 @@ TEST(a_transparent_colour_keeps_to_its_format)
     send(72, FIELDS(0, 1, 1, 1, 0x1004, 2, 0), NULL, 0);
     grey.word[7] = 0x1004;
     execute(grey);
-    execute(solid(2, 2, 1, 1, 0x222222));
+    send(73, FIELDS(2, 2, 1, 1, 1, 1, 0x0004), "\x02", 1);
     transparent(0, 0, 0);
     grey.word[5] = 3 << 16;
     execute(grey);
