@@ -7,12 +7,13 @@
 
 #define CLIENT "width=8 height=4 drawing=15 map-entries=16 grey-bits=4 " \
                "y-bits=8 cr-bits=8 cb-bits=8"
-#define FIELDS(...) (const uint16_t[]) { __VA_ARGS__ }, \
-                    sizeof((const uint16_t[]) { __VA_ARGS__ }) / 2
+#define FIELDS(...) ((const uint16_t[7]) { __VA_ARGS__ })
 
-static void send(unsigned type, const uint16_t *fields, size_t count,
-                 const char *data, size_t bytes)
+static void send(unsigned type, const uint16_t *fields, const char *data,
+                 size_t bytes)
 {
+    size_t count = type == 64 ? 2 : type == 71 ? 6 : 7;
+
     EQUAL(execute(with_fields(type, fields, count, data, bytes)), OK);
 }
 
