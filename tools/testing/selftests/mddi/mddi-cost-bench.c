@@ -303,7 +303,7 @@ static void bench_planner_memory(struct kms *kms)
 	bench_start(kms);
 	report("Memory: KiB for the shadow frame", 0, shadow_kib, AT_MOST, NAN, NAN);
 	report("Memory: KiB for the rest of the planner", 0,
-	       link_get("../mddi0.display/planner_bytes") / 1024.0 - shadow_kib, AT_MOST, NAN, NAN);
+	       link_get("mddi0.display/planner_bytes") / 1024.0 - shadow_kib, AT_MOST, NAN, NAN);
 }
 
 static const struct benchmark benchmarks[] = {

@@ -35,7 +35,7 @@ static u64 sent_since(const char *mark, unsigned int type)
 
 static u64 held_bytes(void)
 {
-	return link_get("../mddi0.display/planner_bytes");
+	return link_get("mddi0.display/planner_bytes");
 }
 
 static struct fb *start(struct kms *kms, const char *mode, const char *settings)

@@ -103,12 +103,12 @@ TEST_F(no_memory, gets_half_the_rate_on_a_slow_link)
 	EXPECT_FALSE(kms_try_mode(kms, DRM_MODE_FLAG_INTERLACE, 60));
 	ASSERT_TRUE(kms_try_mode(kms, 0, 30));
 	fb = kms_fb(kms, XRGB8888);
-
-	kms->mode.clock *= 2;
-	EXPECT_EQ(-EINVAL, kms_try_modeset(kms, fb));
-	kms->mode.clock /= 2;
 	kms_modeset(kms, fb);
 	expect_refresh(_metadata, kms, fb, 30);
+
+	/* DRM checks only a mode that differs from the CRTC's. */
+	kms->mode.clock *= 2;
+	EXPECT_EQ(-EINVAL, kms_try_modeset(kms, fb));
 }
 
 TEST_F(no_memory, has_no_mode_on_a_slower_one)

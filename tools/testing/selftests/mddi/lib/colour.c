@@ -137,14 +137,20 @@ static struct triple convert(const struct fb *fb, u32 x, u32 partner, u32 y, con
 struct fb *colour_convert(const struct kms *kms, const struct fb *fb, const u32 *lut, u16 wire)
 {
 	struct fb *picture = fb_new(kms->width, kms->height);
+	u16 stored = 0x888;
+
+	/* The client widens what arrives, and keeps as many bits as it has. */
+	if ((wire & WIRE_KIND) == WIRE_RGB(0))
+		stored = fixture_get("red-bits") << 8 | fixture_get("green-bits") << 4 |
+			 fixture_get("blue-bits");
 
 	for (u32 y = 0; y < kms->height; y++) {
 		for (u32 x = 0; x < kms->width; x++) {
 			u32 partner = min(x ^ 1, kms->width - 1);
+			struct triple t = convert(fb, fb->src_x + x, fb->src_x + partner,
+						  fb->src_y + y, lut, wire);
 
-			fb_write_pixel(picture, x, y,
-				       pack(convert(fb, fb->src_x + x, fb->src_x + partner,
-						    fb->src_y + y, lut, wire)));
+			fb_write_pixel(picture, x, y, pack(keep_depth(t, stored)));
 		}
 	}
 	return picture;
