@@ -35,10 +35,14 @@ def pack(tree: Path) -> Path:
 
 def root_layer() -> Path:
     packages = list_words(VM_DIR / "configs/guest.packages")
+    bare = list_words(VM_DIR / "configs/guest-bare.packages")
+    ours = cache.snapshot(VM_DIR / "rootfs", ["."])
 
     def build(dest: Path, log: Path) -> None:
         tree = dest / "tree"
+        cache.mirror(ours, tree)
         debian.GUEST.unpack(packages, tree, log, depends=True)
+        debian.GUEST.unpack(bare, tree, log)
         (tree / "versions").rename(dest / "versions")
         for name in UNUSED:
             shutil.rmtree(tree / name)
@@ -54,7 +58,7 @@ def root_layer() -> Path:
         pack(tree)
         cache.prune("guest-root", ROOTS_KEPT)
 
-    return cache.step("guest-root", (RECIPE, packages),
+    return cache.step("guest-root", (RECIPE, packages, bare, ours),
                       "fetching the guest's programs", build) / LAYER
 
 

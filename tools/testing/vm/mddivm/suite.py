@@ -122,7 +122,8 @@ def _test_cases() -> Iterator[type[unittest.TestCase]]:
         module = __import__(f"tests.{path.stem}", fromlist=["*"])
         for item in vars(module).values():
             if (isinstance(item, type) and issubclass(item, unittest.TestCase)
-                    and item.__module__ == module.__name__):
+                    and item.__module__ == module.__name__
+                    and unittest.TestLoader().getTestCaseNames(item)):
                 yield item
 
 
@@ -131,11 +132,12 @@ def _jobs(long: bool) -> list[Job]:
     boots = [_benchmark(boot) if boot.benchmark else _kselftests(boot)
              for name in board.names() for boot in runs.load(name)
              if boot.long == long]
+    cases = [_unittests(case) for case in _test_cases()
+             if getattr(case, "long", False) == long]
     if long:
-        return boots
+        return boots + cases
     return [*sorted(boots, key=lambda job: "debug" not in job.kernels),
-            Job("kunit", _kunit, ["debug"]), Job("model", _model),
-            *map(_unittests, _test_cases())]
+            Job("kunit", _kunit, ["debug"]), Job("model", _model), *cases]
 
 
 def _select(jobs: list[Job], words: list[str]) -> list[tuple[Job, list[str]]]:

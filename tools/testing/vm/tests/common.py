@@ -30,6 +30,8 @@ class Run:
 class VmTest(unittest.TestCase):
     # The kernels that must be built first.
     kernels = ["stock"]
+    # Whether it belongs to "make test-long".
+    long = False
     maxDiff = None
     scratch: Path
     _folder: "tempfile.TemporaryDirectory[str]"

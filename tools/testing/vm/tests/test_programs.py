@@ -1,0 +1,245 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Programs that know nothing of MDDI, judged by what the client shows."""
+
+import contextlib
+import functools
+import re
+import shlex
+import string
+import subprocess
+import time
+from typing import Callable, Iterator
+
+from mddivm.util import BUILD, DEPENDENT
+
+from .common import MDDI_VM, VmTest
+from .screen import Box, Colour, Picture, console_font, read
+
+WIDTH, HEIGHT = 800, 480
+MODE = f"{WIDTH}x{HEIGHT}"
+POLL_S = 0.5
+PICTURE_LIMIT_S = 240
+BOOT_LIMIT_S = 1200
+
+Check = Callable[[Picture], None]
+
+GREY, YELLOW, CYAN = (192, 192, 192), (192, 192, 0), (0, 192, 192)
+GREEN, MAGENTA, RED = (0, 192, 0), (192, 0, 192), (192, 0, 0)
+BLUE, BLACK = (0, 0, 192), (19, 19, 19)
+# SMPTE's bars: each band's height in ninths, and its widths in 84ths.
+BARS: list[tuple[int, list[tuple[int, Colour]]]] = [
+    (6, [(12, colour)
+         for colour in (GREY, YELLOW, CYAN, GREEN, MAGENTA, RED, BLUE)]),
+    (1, [(12, colour)
+         for colour in (BLUE, BLACK, MAGENTA, BLACK, CYAN, BLACK, GREY)]),
+    (2, [(15, (0, 33, 76)), (15, (255, 255, 255)), (15, (50, 0, 106)),
+         (15, BLACK), (4, (9, 9, 9)), (4, BLACK), (4, (29, 29, 29)),
+         (12, BLACK)]),
+]
+# How far each format's rounding may take a component from its true value.
+FORMAT_TOLERANCES = {"XR24": 0, "RG24": 0, "C8": 0, "RG16": 7, "YUYV": 2}
+FIND_OBJECTS = """
+    set -- $(modetest -M mddi -p | awk '/^[0-9]/ { print $1 }')
+    crtc=$1 plane=$2"""
+
+CONSOLE_LINES = [Box(0, y, WIDTH, 16) for y in range(0, HEIGHT, 16)]
+CONSOLE_ROWS = len(CONSOLE_LINES)
+CLEAR = "\033[H\033[2J"
+HIDE_CURSOR = "\033[?25l"
+
+# Entry 201 of the terminal's palette, which nothing else on the desktop has.
+MARK, MARK_COLOUR = "\033[48;5;201m \033[m", (213, 0, 213)
+TERMINAL_COLUMNS = 80
+LEGEND = string.digits + "abcdef "
+
+
+def lines(first: int, last: int) -> list[str]:
+    """Lines that differ in length, so that scrolling must also erase."""
+    return [f"{n} {'abcdef ' * (n * 5 % 9)}".rstrip()
+            for n in range(first, last + 1)]
+
+
+def printf(text: str) -> str:
+    return shlex.join(["printf", "%b", text.replace("\033", r"\033")])
+
+
+class Guest:
+    """A shell in a running machine."""
+
+    def __init__(self, child: "subprocess.Popen[bytes]") -> None:
+        assert child.stdin and child.stdout
+        self._stdin, self._stdout = child.stdin, child.stdout
+
+    def _send(self, command: str) -> None:
+        self._stdin.write(f"{command}\n".encode())
+        self._stdin.flush()
+
+    def run(self, command: str) -> None:
+        # Standard input and output are for commands and pictures.
+        self._send(f"{{ {command}\n}} </dev/null >&2")
+
+    def _picture(self) -> Picture:
+        self._send(f"mddi-fixture frame 0 0 {WIDTH} {HEIGHT}")
+        data = self._stdout.read(4 * WIDTH * HEIGHT)
+        if len(data) != 4 * WIDTH * HEIGHT:
+            raise EOFError("the machine has ended")
+        return Picture.from_xrgb(WIDTH, HEIGHT, data)
+
+    def wait_for(self, check: Check) -> None:
+        """No program can tell when its picture has crossed the link."""
+        picture = self._picture()
+        deadline = time.monotonic() + PICTURE_LIMIT_S
+        while time.monotonic() < deadline:
+            with contextlib.suppress(AssertionError):
+                return check(picture)
+            time.sleep(POLL_S)
+            picture = self._picture()
+        check(picture)
+
+
+class ScreenTest(VmTest):
+    @contextlib.contextmanager
+    def ending_with(self, check: Check) -> Iterator[Guest]:
+        """A boot whose screenshot must pass the check."""
+        name = "-".join(["programs", *self.id().split(".")[-2:]])
+        png, log = (BUILD / f"test/{name}.{kind}" for kind in ("png", "log"))
+        log.parent.mkdir(parents=True, exist_ok=True)
+        png.unlink(missing_ok=True)
+        with log.open("w") as sink, subprocess.Popen(
+                [*DEPENDENT, MDDI_VM, "--timeout", str(BOOT_LIMIT_S),
+                 "--kernel", self.kernels[0], "--screenshot", png,
+                 "--", "sh", "-e"], stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE, stderr=sink) as child:
+            guest = Guest(child)
+            try:
+                yield guest
+                guest.wait_for(check)
+            except (EOFError, BrokenPipeError):
+                self.fail(f"the machine ended early:\n{log.read_text()}")
+        self.assertEqual(child.returncode, 0, log.read_text())
+        check(Picture.from_png(png))
+
+    def bars(self, picture: Picture, tolerance: int = 0) -> None:
+        ninths = 0
+        for height, bars in BARS:
+            top, bottom = (HEIGHT * n // 9 for n in (ninths, ninths + height))
+            ninths += height
+            parts = 0
+            for width, colour in bars:
+                left, right = (WIDTH * n // 84 for n in (parts, parts + width))
+                parts += width
+                # The edges may be rounded either way.
+                box = Box(left + 2, top, right - left - 4, bottom - top)
+                for found in picture.colours(box):
+                    error = max(abs(a - b) for a, b in zip(found, colour))
+                    self.assertLessEqual(error, tolerance,
+                                         f"{found} for {colour} in {box}")
+
+    def console(self, expected: list[str]) -> Check:
+        font = console_font()
+        blank = [""] * (CONSOLE_ROWS - len(expected))
+        return lambda picture: self.assertEqual(
+            [read(font, picture.glyphs(line, 8)) for line in CONSOLE_LINES],
+            expected + blank)
+
+    def terminal(self, expected: list[str]) -> Check:
+        """The lines above the legend, from which the font is learnt."""
+        def check(picture: Picture) -> None:
+            mark = picture.find(MARK_COLOUR)
+            # The lines are not a whole number of pixels apart.
+            area = Box(mark.x, 0, TERMINAL_COLUMNS * mark.width,
+                       mark.y + mark.height)
+            *above, legend = ([glyph.strip(b"\0")
+                               for glyph in picture.glyphs(line, mark.width)]
+                              for line in picture.lit_bands(area))
+            font = dict(zip(legend[1:], LEGEND))
+            self.assertEqual("".join(font.values()), LEGEND)
+            self.assertEqual([read(font, line)
+                              for line in above[-len(expected):]], expected)
+
+        return check
+
+
+class Stock(ScreenTest):
+    def test_modetest(self) -> None:
+        with self.ending_with(self.bars) as guest:
+            guest.run("sleep infinity | modetest -M mddi -r &")
+
+    def test_console(self) -> None:
+        def show(first: int, last: int) -> None:
+            guest.run(printf("\n".join([*lines(first, last), ""]))
+                      + " >/dev/tty1")
+
+        def scrolled_to(last: int) -> Check:
+            return self.console(lines(last - CONSOLE_ROWS + 2, last))
+
+        with self.ending_with(scrolled_to(101)) as guest:
+            guest.run(f"{printf(CLEAR + HIDE_CURSOR)} >/dev/tty1")
+            show(1, 100)
+            guest.wait_for(scrolled_to(100))
+            show(101, 101)
+
+    def test_weston(self) -> None:
+        def show(first: int, last: int) -> None:
+            text = "\n".join([*lines(first, last), MARK + LEGEND])
+            # Each text replaces the legend of the one before.
+            guest.run(printf(f"{HIDE_CURSOR}\r\033[K{text}") + " >>/tmp/text")
+
+        with self.ending_with(self.terminal(lines(34, 53))) as guest:
+            show(1, 50)
+            guest.run("mddi-weston tail -c +1 -f /tmp/text &")
+            guest.wait_for(self.terminal(lines(31, 50)))
+            show(51, 53)
+
+
+class Debug(Stock):
+    kernels = ["debug"]
+    long = True
+
+    def test_formats(self) -> None:
+        console = self.console(["console"])
+        with self.ending_with(console) as guest:
+            guest.run(f"{printf(CLEAR + HIDE_CURSOR)}console >/dev/tty1")
+            guest.run(FIND_OBJECTS)
+            guest.run("mkfifo /tmp/keys")
+            for name, tolerance in FORMAT_TOLERANCES.items():
+                for interface in "", f"-a -P $plane@$crtc:{MODE}@{name}":
+                    guest.wait_for(console)
+                    guest.run(f"modetest -M mddi {interface} <>/tmp/keys"
+                              f" -s DSI-1@$crtc:{MODE}@{name} &")
+                    guest.wait_for(functools.partial(self.bars,
+                                                     tolerance=tolerance))
+                    guest.run("echo >/tmp/keys; wait $!")
+
+
+class Rates(VmTest):
+    """Each program prints a rate for every 60 events, until its input ends."""
+
+    kernels = ["debug"]
+    long = True
+
+    def assert_60_hz(self, driver: str, connector: str) -> None:
+        run = self.vm(
+            "--kernel", "debug", "--icount", "--board", "type4",
+            "--set", "width=640", "--set", "height=480",
+            "--", "sh", "-ec", f"""
+            modprobe vkms
+            sleep 6 | modetest -M {driver} -s {connector}:640x480 -v 2>&1
+            echo @@
+            sleep infinity | modetest -M {driver} -r >&2 &
+            sleep 2
+            sleep 6 | vbltest -M {driver} 2>&1""")
+        self.assertEqual(run.status, 0, run.stderr)
+        flips, blanks = run.stdout.decode().split("@@")
+        for text in flips, blanks:
+            # The first rate includes the wait for the first event.
+            rates = re.findall(r"freq: ([\d.]+)Hz", text)[1:]
+            self.assertGreaterEqual(len(rates), 2, text)
+            for rate in rates:
+                self.assertAlmostEqual(float(rate), 60, delta=0.6, msg=text)
+
+    def test_mddi(self) -> None:
+        self.assert_60_hz("mddi", "DSI-1")
+
+    def test_vkms(self) -> None:
+        self.assert_60_hz("vkms", "Virtual-1")
