@@ -96,6 +96,8 @@ static void mddi_bus_shutdown(struct device *dev)
 {
 	if (dev->type != &mddi_device_type)
 		mddi_link_halt(to_mddi_link(dev));
+	else if (dev->driver && to_mddi_driver(dev->driver)->shutdown)
+		to_mddi_driver(dev->driver)->shutdown(to_mddi_device(dev));
 }
 
 const struct bus_type mddi_bus_type = {

@@ -65,7 +65,8 @@ static void mddi_act_on_answer(struct mddi_link *link, const struct mddi_answer 
 
 	if (!answer->status.caps_changed)
 		link->caps_flag_stuck = false;
-	else if (!link->caps_flag_stuck)
+	else if (!link->caps_flag_stuck && !test_bit(MDDI_JOB_READ_CAPS, &link->jobs) &&
+		 __ratelimit(&link->caps_reads))
 		mddi_link_schedule(link, MDDI_JOB_READ_CAPS);
 }
 

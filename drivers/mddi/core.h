@@ -12,6 +12,7 @@
 #include <linux/mddi/mddi.h>
 #include <linux/mutex.h>
 #include <linux/notifier.h>
+#include <linux/ratelimit.h>
 #include <linux/spinlock.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
@@ -206,7 +207,6 @@ struct mddi_answer {
  * @window: its reverse window
  * @req: the request that it carries, or NULL for a bare poll
  * @bytes: what the request puts on the wire
- * @packets: the request's drawing packets
  * @granted: reverse bytes in @window for the client's own use
  */
 struct mddi_slot {
@@ -215,7 +215,6 @@ struct mddi_slot {
 	struct mddi_window window;
 	struct mddi_request *req;
 	unsigned int bytes;
-	struct mddi_built_packet *packets;
 	unsigned int granted;
 };
 
@@ -242,7 +241,7 @@ struct mddi_slot {
  * @pending: requests that have no slot yet
  * @done: messages that the host has finished, in their order on the wire
  * @info: the copy for function drivers; written under both locks
- * @lock: guards the members below, and all calls to the host
+ * @lock: guards the members below, and the calls to the host that may sleep
  * @state: the state; may be read without the lock
  * @halted: the system sleeps or the link is going away, so jobs must wait; may
  *	be read without the lock
@@ -250,6 +249,7 @@ struct mddi_slot {
  * @host_failed: the host must be reset before its next use
  * @picture_lost: the client may have lost its frame memory
  * @caps_flag_stuck: the client reports a change whatever the host does
+ * @caps_reads: limits how often a client can have them read again
  * @complained: the present outage is in the log
  * @retry_delay_ms: the wait before the next attempt to revive a failed link
  * @caps: the client's capabilities
@@ -259,6 +259,7 @@ struct mddi_slot {
  * @round_trip: the last measurement
  * @recovery: its health
  * @slots: room for the messages that the host has
+ * @packets: room to build the drawing packets of one of them
  * @free_slots: those not in use
  * @bulk_slots: those in use and not urgent, oldest first
  * @urgent_slots: how many are urgent
@@ -306,6 +307,7 @@ struct mddi_link {
 	bool host_failed;
 	bool picture_lost;
 	bool caps_flag_stuck;
+	struct ratelimit_state caps_reads;
 	bool complained;
 	unsigned int retry_delay_ms;
 
@@ -317,6 +319,7 @@ struct mddi_link {
 	struct mddi_recovery recovery;
 
 	struct mddi_slot slots[MDDI_MAX_MESSAGES];
+	struct mddi_built_packet packets[MDDI_MAX_DRAWS];
 	struct list_head free_slots;
 	struct list_head bulk_slots;
 	unsigned int urgent_slots;

@@ -23,6 +23,9 @@
  */
 #define MDDI_DRIVER_WAIT_MS	3000
 
+/* Each change of capabilities costs a log line, a hot-plug event and a repaint. */
+#define MDDI_CAPS_READS_PER_S	5
+
 static DEFINE_IDA(mddi_link_ida);
 
 static void mddi_link_release(struct device *dev)
@@ -30,10 +33,8 @@ static void mddi_link_release(struct device *dev)
 	struct mddi_link *link = to_mddi_link(dev);
 	unsigned int i;
 
-	for (i = 0; i < MDDI_MAX_MESSAGES; i++) {
+	for (i = 0; i < MDDI_MAX_MESSAGES; i++)
 		kfree(link->slots[i].window.buf);
-		kfree(link->slots[i].packets);
-	}
 	if (link->wq)
 		destroy_workqueue(link->wq);
 	ida_free(&mddi_link_ida, dev->id);
@@ -65,8 +66,7 @@ static int mddi_link_alloc_parts(struct mddi_link *link)
 		struct mddi_slot *slot = &link->slots[i];
 
 		slot->window.buf = kmalloc(MDDI_MAX_WINDOW_BYTES, GFP_KERNEL);
-		slot->packets = kmalloc_array(MDDI_MAX_DRAWS, sizeof(*slot->packets), GFP_KERNEL);
-		if (!slot->window.buf || !slot->packets)
+		if (!slot->window.buf)
 			return -ENOMEM;
 
 		list_add(&slot->node, &link->free_slots);
@@ -101,6 +101,8 @@ static struct mddi_link *mddi_link_alloc(struct mddi_host *host)
 	INIT_LIST_HEAD(&link->free_slots);
 	INIT_LIST_HEAD(&link->bulk_slots);
 	mutex_init(&link->lock);
+	ratelimit_state_init(&link->caps_reads, HZ, MDDI_CAPS_READS_PER_S);
+	ratelimit_set_flags(&link->caps_reads, RATELIMIT_MSG_ON_RELEASE);
 	mddi_link_init_work(link);
 
 	link->dev.id = id;

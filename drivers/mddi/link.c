@@ -289,7 +289,8 @@ static void mddi_link_do_job(struct mddi_link *link, enum mddi_job job)
 	switch (job) {
 	case MDDI_JOB_START:
 		/* The client is known, so see whether it is still there. */
-		mddi_queue_poll(link);
+		if (!link->host_failed)
+			mddi_queue_poll(link);
 		if (mddi_link_polls_plug(link))
 			mddi_link_start_after(link, MDDI_PLUG_POLL_MS);
 		break;

@@ -6,8 +6,6 @@
 #include "core.h"
 #include "trace.h"
 
-#define MDDI_BULK_SLOTS		(MDDI_MAX_MESSAGES - MDDI_URGENT_SLOTS)
-
 /* How long a host may be late before it counts as stuck */
 #define MDDI_HOST_SLACK_MS	1000
 
@@ -100,11 +98,11 @@ static void mddi_slot_load(struct mddi_link *link, struct mddi_slot *slot, struc
 	unsigned int i;
 
 	for (i = 0; i < req->num_draws; i++)
-		link->codec->encode_draw(&req->draws[i], &slot->packets[i]);
+		link->codec->encode_draw(&req->draws[i], &link->packets[i]);
 
 	slot->bytes = mddi_request_bytes(link, req);
 	slot->msg.sync = req->sync;
-	slot->msg.packets = slot->packets;
+	slot->msg.packets = link->packets;
 	slot->msg.num_packets = req->num_draws;
 	slot->msg.video = req->video.num_rects ? &req->video : NULL;
 	slot->msg.max_payload = mddi_max_payload(link);
@@ -149,7 +147,8 @@ static int mddi_start_bulk(struct mddi_link *link, struct mddi_request *req)
 	bool periodic = mddi_link_is_periodic(link);
 	const struct mddi_message msg = { .media_frame = !periodic };
 
-	if (list_count_nodes(&link->bulk_slots) == MDDI_BULK_SLOTS)
+	if (list_count_nodes(&link->bulk_slots) ==
+	    MDDI_MAX_MESSAGES - (periodic ? MDDI_URGENT_SLOTS : 0))
 		return -EBUSY;
 
 	return mddi_slot_start(link, &msg, req, periodic ? 0 : mddi_window_grant(link));

@@ -72,6 +72,7 @@ enum { QMH_RING_BULK, QMH_RING_URGENT, QMH_NUM_RINGS };
  * struct qmh_ring - a descriptor ring
  * @regs: its registers
  * @descs: its descriptors
+ * @size: how many there are
  * @dma: their DMA address
  * @head: descriptors filled so far
  * @tail: descriptors taken back so far
@@ -80,6 +81,7 @@ enum { QMH_RING_BULK, QMH_RING_URGENT, QMH_NUM_RINGS };
 struct qmh_ring {
 	void __iomem *regs;
 	struct qmh_desc *descs;
+	unsigned int size;
 	dma_addr_t dma;
 	unsigned int head;
 	unsigned int tail;

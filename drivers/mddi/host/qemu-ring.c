@@ -6,18 +6,17 @@
 #include <linux/cleanup.h>
 #include <linux/dma-mapping.h>
 #include <linux/io-64-nonatomic-lo-hi.h>
-#include <linux/sizes.h>
 
 #include "qemu-host.h"
 
-#define QMH_RING_DESCS		256
+#define QMH_BULK_DESCS		256
+#define QMH_URGENT_DESCS	64
 
 /* The parts of a message that take one descriptor at most */
 #define QMH_SINGLE_PARTS	5
 
 /* Room for every window that can be outstanding, so the ring never overflows */
-#define QMH_REVERSE_BYTES	SZ_64K
-static_assert((MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES) <= QMH_REVERSE_BYTES);
+#define QMH_REVERSE_BYTES	(MDDI_MAX_MESSAGES * MDDI_MAX_WINDOW_BYTES)
 
 #define QMH_DESC_OP		GENMASK(3, 0)
 #define QMH_DESC_IRQ		BIT(8)
@@ -112,10 +111,13 @@ int qmh_rings_alloc(struct qmh *qmh)
 	struct device *dev = qmh->host.dev;
 	struct qmh_ring *ring;
 
+	qmh->rings[QMH_RING_BULK].size = QMH_BULK_DESCS;
+	qmh->rings[QMH_RING_URGENT].size = QMH_URGENT_DESCS;
+
 	for (ring = qmh->rings; ring < qmh->rings + QMH_NUM_RINGS; ring++) {
 		ring->regs = qmh->regs + QMH_RING(ring - qmh->rings);
 		INIT_LIST_HEAD(&ring->messages);
-		ring->descs = dmam_alloc_coherent(dev, QMH_RING_DESCS * sizeof(*ring->descs),
+		ring->descs = dmam_alloc_coherent(dev, ring->size * sizeof(*ring->descs),
 						  &ring->dma, GFP_KERNEL);
 		if (!ring->descs)
 			return -ENOMEM;
@@ -136,7 +138,7 @@ void qmh_rings_start(struct qmh *qmh)
 		ring->head = 0;
 		ring->tail = 0;
 		lo_hi_writeq(ring->dma, ring->regs + QMH_RING_BASE);
-		writel(QMH_RING_DESCS, ring->regs + QMH_RING_SIZE);
+		writel(ring->size, ring->regs + QMH_RING_SIZE);
 	}
 
 	lo_hi_writeq(qmh->reverse_dma, qmh->regs + QMH_REV_BASE);
@@ -145,7 +147,7 @@ void qmh_rings_start(struct qmh *qmh)
 
 static struct qmh_desc *qmh_desc_at(struct qmh_ring *ring, unsigned int index)
 {
-	return &ring->descs[index % QMH_RING_DESCS];
+	return &ring->descs[index % ring->size];
 }
 
 static struct qmh_desc *qmh_desc_add(struct qmh_ring *ring, enum qmh_op op)
@@ -232,8 +234,7 @@ static int qmh_rings_add(struct qmh *qmh, struct mddi_message *msg)
 	struct qmh_ring *ring = &qmh->rings[msg->urgent ? QMH_RING_URGENT : QMH_RING_BULK];
 	unsigned int i, rects = msg->video ? msg->video->num_rects : 0;
 
-	if (ring->head - ring->tail + QMH_SINGLE_PARTS + msg->num_packets + 2 * rects >=
-	    QMH_RING_DESCS)
+	if (ring->head - ring->tail + QMH_SINGLE_PARTS + msg->num_packets + 2 * rects >= ring->size)
 		return -EBUSY;
 
 	if (msg->media_frame)
@@ -258,7 +259,7 @@ static int qmh_rings_add(struct qmh *qmh, struct mddi_message *msg)
 
 	msg->cookie = ring->head;
 	list_add_tail(&msg->node, &ring->messages);
-	writel(ring->head % QMH_RING_DESCS, ring->regs + QMH_RING_HEAD);
+	writel(ring->head % ring->size, ring->regs + QMH_RING_HEAD);
 
 	return 0;
 }

@@ -14,7 +14,7 @@ struct mddi_host;
 struct mddi_link;
 
 /* Most messages that the core gives a host at one time */
-#define MDDI_MAX_MESSAGES	12
+#define MDDI_MAX_MESSAGES	8
 
 /* Most bytes before the CRC of a packet that the core builds */
 #define MDDI_MAX_SHORT_BYTES	32
@@ -111,7 +111,7 @@ struct mddi_built_packet {
  * struct mddi_message - packets for a host to send in one piece
  * @media_frame: start a media frame, after the present sub-frame if there is one
  * @sync: wait for the tearing-effect line
- * @packets: send these packets
+ * @packets: send these packets, which are valid only during the submission
  * @num_packets: how many there are
  * @handoff: change to this type as the last of them ends, and send a header
  * @calibrate: send a skew calibration packet

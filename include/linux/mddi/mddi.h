@@ -43,12 +43,14 @@ struct mddi_device {
  * @function: the function that it serves, MDDI_FUNCTION_*
  * @probe: binds it
  * @remove: unbinds it; optional. No request may outlive the binding.
+ * @shutdown: quiets it before the system goes down; optional
  */
 struct mddi_driver {
 	struct device_driver driver;
 	const char *function;
 	int (*probe)(struct mddi_device *mdev);
 	void (*remove)(struct mddi_device *mdev);
+	void (*shutdown)(struct mddi_device *mdev);
 };
 
 #define to_mddi_driver(d)	container_of_const(d, struct mddi_driver, driver)

@@ -46,7 +46,8 @@ static const struct drm_mode_config_funcs mddi_mode_config_funcs = {
 static int mddi_encoder_atomic_check(struct drm_encoder *encoder, struct drm_crtc_state *crtc_state,
 				     struct drm_connector_state *conn_state)
 {
-	to_mddi_crtc_state(crtc_state)->max_bpc = conn_state->max_requested_bpc;
+	/* A resume that cannot restore the state leaves the property at 0. */
+	to_mddi_crtc_state(crtc_state)->max_bpc = conn_state->max_requested_bpc ?: MDDI_MAX_BPC;
 
 	return 0;
 }
@@ -238,6 +239,11 @@ static void mddi_drm_remove(struct mddi_device *mdev)
 	drm_atomic_helper_shutdown(drm);
 }
 
+static void mddi_drm_shutdown(struct mddi_device *mdev)
+{
+	drm_atomic_helper_shutdown(mddi_dev_to_drm(&mdev->dev));
+}
+
 static int mddi_drm_suspend(struct device *dev)
 {
 	return drm_mode_config_helper_suspend(mddi_dev_to_drm(dev));
@@ -313,6 +319,7 @@ static struct mddi_driver mddi_display_driver = {
 	.function = MDDI_FUNCTION_DISPLAY,
 	.probe = mddi_drm_probe,
 	.remove = mddi_drm_remove,
+	.shutdown = mddi_drm_shutdown,
 };
 module_mddi_driver(mddi_display_driver);
 

@@ -124,6 +124,10 @@ enum drm_mode_status mddi_mode_check(const struct drm_display_mode *mode,
 	if (refresh < 1)
 		return MODE_CLOCK_LOW;
 
+	/* DRM works out the period in an int, and the vblank timer runs at it. */
+	if ((u64)mode->htotal * mode->vtotal > INT_MAX)
+		return MODE_BAD;
+
 	/* Restoring a mode must not fail because the client is away. */
 	if (!info->connected)
 		return refresh > U8_MAX ? MODE_CLOCK_HIGH : MODE_OK;

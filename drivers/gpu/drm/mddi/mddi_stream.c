@@ -11,6 +11,9 @@
 /* The longest wait for the first frame, as after a resume */
 #define MDDI_FIRST_FRAME_MS	3000
 
+/* Black goes as one request, which a noisy link may never confirm. */
+#define MDDI_BLACK_TRIES	4
+
 static void mddi_stream_send(struct mddi_stream_frame *frame, enum mddi_source source)
 {
 	struct mddi_look look = { .source = MDDI_SOURCE_XRGB8888, .max_bpc = MDDI_MAX_BPC };
@@ -24,6 +27,8 @@ static void mddi_stream_send(struct mddi_stream_frame *frame, enum mddi_source s
 
 	wire = mddi_wire_choose(&info.caps, look);
 	frame->rect = (struct mddi_rect) { .width = stream->width, .height = stream->height };
+	if (source == MDDI_SOURCE_SOLID)
+		frame->rect = (struct mddi_rect) { 0, 0, info.caps.width, info.caps.height };
 	frame->req.video.image.source = source;
 	frame->req.video.format = wire.format;
 	frame->req.num_draws = mddi_wire_kind(wire) == MDDI_FORMAT_KIND_MAP;
@@ -37,30 +42,6 @@ static void mddi_stream_send(struct mddi_stream_frame *frame, enum mddi_source s
 	frame->busy = !mddi_submit(stream->mdev, &frame->req);
 }
 
-static void mddi_stream_feed(struct mddi_stream *stream)
-{
-	unsigned int i;
-
-	for (i = 0; stream->running && i < MDDI_STREAM_FRAMES; i++)
-		mddi_stream_send(&stream->frames[i], MDDI_SOURCE_INPUT);
-}
-
-static void mddi_stream_complete(struct mddi_request *req, int status)
-{
-	struct mddi_stream_frame *frame = container_of(req, struct mddi_stream_frame, req);
-	struct mddi_stream *stream = frame->stream;
-
-	guard(mutex)(&stream->lock);
-
-	frame->busy = false;
-	if (!status || status == -EAGAIN)
-		WRITE_ONCE(stream->shown, true);
-	if (!status || status == -EAGAIN || status == -ENODATA)
-		mddi_stream_feed(stream);
-
-	wake_up(&stream->wait);
-}
-
 static bool mddi_stream_is_idle(struct mddi_stream *stream)
 {
 	unsigned int i;
@@ -70,6 +51,45 @@ static bool mddi_stream_is_idle(struct mddi_stream *stream)
 			return false;
 
 	return true;
+}
+
+/* With the input off the client gets black, or it would keep what it has for ever. */
+static void mddi_stream_feed(struct mddi_stream *stream)
+{
+	unsigned int i;
+
+	for (i = 0; stream->running && i < MDDI_STREAM_FRAMES; i++)
+		mddi_stream_send(&stream->frames[i], MDDI_SOURCE_INPUT);
+
+	if (!stream->running && stream->black_tries && mddi_stream_is_idle(stream)) {
+		stream->black_tries--;
+		mddi_stream_send(&stream->frames[0], MDDI_SOURCE_SOLID);
+	}
+}
+
+static void mddi_stream_complete(struct mddi_request *req, int status)
+{
+	struct mddi_stream_frame *frame = container_of(req, struct mddi_stream_frame, req);
+	bool black = req->video.image.source == MDDI_SOURCE_SOLID;
+	struct mddi_stream *stream = frame->stream;
+
+	guard(mutex)(&stream->lock);
+
+	frame->busy = false;
+	if (black && !status && mddi_stream_is_idle(stream))
+		stream->black_tries = 0;
+	if (!black && (!status || status == -EAGAIN))
+		WRITE_ONCE(stream->shown, true);
+	if (!status || status == -EAGAIN || status == -ENODATA)
+		mddi_stream_feed(stream);
+
+	wake_up(&stream->wait);
+}
+
+static void mddi_stream_repaint(struct mddi_stream *stream)
+{
+	stream->black_tries = MDDI_BLACK_TRIES;
+	mddi_stream_feed(stream);
 }
 
 /* Returns once the client shows the picture, so that a backlight may follow. */
@@ -91,25 +111,12 @@ void mddi_stream_start(struct mddi_stream *stream, u16 width, u16 height)
 				   msecs_to_jiffies(MDDI_FIRST_FRAME_MS));
 }
 
-/* The core completes every request in bounded time, by a reset if it must. */
-static void mddi_stream_wait_idle(struct mddi_stream *stream)
-{
-	wait_event(stream->wait, mddi_stream_is_idle(stream));
-}
-
-/* Leaves the client black, since it would keep the last frame for ever. */
 void mddi_stream_stop(struct mddi_stream *stream)
 {
-	scoped_guard(mutex, &stream->lock) {
-		if (!stream->running)
-			return;
-		stream->running = false;
-	}
-	mddi_stream_wait_idle(stream);
+	guard(mutex)(&stream->lock);
 
-	scoped_guard(mutex, &stream->lock)
-		mddi_stream_send(&stream->frames[0], MDDI_SOURCE_SOLID);
-	mddi_stream_wait_idle(stream);
+	stream->running = false;
+	mddi_stream_repaint(stream);
 }
 
 static int mddi_stream_notify(struct notifier_block *nb, unsigned long event, void *unused)
@@ -119,7 +126,7 @@ static int mddi_stream_notify(struct notifier_block *nb, unsigned long event, vo
 	guard(mutex)(&stream->lock);
 
 	if (event == MDDI_EVENT_READY)
-		mddi_stream_feed(stream);
+		mddi_stream_repaint(stream);
 
 	return NOTIFY_OK;
 }
@@ -128,10 +135,17 @@ static void mddi_stream_release(void *data)
 {
 	struct mddi_stream *stream = data;
 
-	mddi_stream_stop(stream);
+	mutex_lock(&stream->lock);
+	stream->running = false;
 
-	/* The last completion may still hold the lock. */
-	guard(mutex)(&stream->lock);
+	/* The core completes every request in bounded time, by a reset if it must. */
+	while (!mddi_stream_is_idle(stream)) {
+		mutex_unlock(&stream->lock);
+		wait_event(stream->wait, mddi_stream_is_idle(stream));
+		mutex_lock(&stream->lock);
+	}
+	mutex_unlock(&stream->lock);
+
 	dma_free_coherent(stream->mdev->dma_dev, MDDI_PALETTE_BYTES, stream->palette,
 			  stream->palette_dma);
 }
@@ -139,6 +153,7 @@ static void mddi_stream_release(void *data)
 int devm_mddi_stream_init(struct mddi_stream *stream, struct mddi_device *mdev)
 {
 	unsigned int i;
+	int ret;
 
 	stream->palette = dma_alloc_coherent(mdev->dma_dev, MDDI_PALETTE_BYTES,
 					     &stream->palette_dma, GFP_KERNEL);
@@ -164,6 +179,10 @@ int devm_mddi_stream_init(struct mddi_stream *stream, struct mddi_device *mdev)
 		frame->req.complete = mddi_stream_complete;
 	}
 
-	return devm_add_action_or_reset(&mdev->dev, mddi_stream_release, stream) ?:
-	       devm_mddi_register_notifier(mdev, &stream->notifier);
+	ret = devm_add_action_or_reset(&mdev->dev, mddi_stream_release, stream) ?:
+	      devm_mddi_register_notifier(mdev, &stream->notifier);
+	if (!ret)
+		mddi_stream_stop(stream);
+
+	return ret;
 }

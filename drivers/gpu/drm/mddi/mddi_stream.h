@@ -41,6 +41,7 @@ struct mddi_stream_frame {
  * @width: its columns
  * @height: its rows
  * @shown: the client has had a whole frame of it
+ * @black_tries: how often black may still be sent, until the client confirms it
  * @frames: the requests
  */
 struct mddi_stream {
@@ -55,6 +56,7 @@ struct mddi_stream {
 	u16 width;
 	u16 height;
 	bool shown;
+	unsigned int black_tries;
 	struct mddi_stream_frame frames[MDDI_STREAM_FRAMES];
 };
 
