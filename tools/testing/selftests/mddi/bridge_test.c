@@ -63,6 +63,14 @@ TEST_F(bridge, carries_flips_and_drawing)
 	expect_stream(_metadata, fbs[0]);
 }
 
+/* The tool itself waits until the client shows its card. */
+TEST_F(bridge, carries_fbdev)
+{
+	kms_close(self->kms);
+	run_program((const char *[]){ "mddi-demo", NULL });
+	EXPECT_FALSE(eye_sees("left", fb_new(self->kms->width, self->kms->height)));
+}
+
 TEST_F(bridge, follows_dpms)
 {
 	struct fb *fb = kms_start(self->kms, XRGB8888);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Draws a test card through fbdev, where it stays after the program has ended. */
+#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -219,7 +220,8 @@ int main(int argc, char **argv)
 	picture = fb_snapshot(&fbdev->fb);
 	draw_card(picture, fbdev->visible_width, fbdev->visible_height);
 	fb_copy(&fbdev->fb, picture);
-	if (fsync(fbdev->fd))
+	/* A CRTC that scans out has nothing to flush, and no fsync(). */
+	if (fsync(fbdev->fd) && errno != EINVAL)
 		fail("flushing fbdev: %m");
 	if (fixture_present() && fbdev->visible_width == fixture_get("width") &&
 	    fbdev->visible_height == fixture_get("height"))

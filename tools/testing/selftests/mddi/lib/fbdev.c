@@ -11,9 +11,12 @@
 #include <linux/kd.h>
 
 #include "fbdev.h"
+#include "tuning.h"
 
 static int try_open(struct fb_fix_screeninfo *fix)
 {
+	const char *driver = board_drm_driver();
+
 	for (int i = 0; i < FB_MAX; i++) {
 		char path[16];
 		int fd;
@@ -22,7 +25,8 @@ static int try_open(struct fb_fix_screeninfo *fix)
 		fd = open(path, O_RDWR | O_CLOEXEC);
 		if (fd < 0)
 			continue;
-		if (!ioctl(fd, FBIOGET_FSCREENINFO, fix) && !strncmp(fix->id, "mddi", 4))
+		if (!ioctl(fd, FBIOGET_FSCREENINFO, fix) &&
+		    !strncmp(fix->id, driver, strlen(driver)))
 			return fd;
 		close(fd);
 	}

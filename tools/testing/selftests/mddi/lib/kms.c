@@ -47,14 +47,9 @@ int drm_try_open(const char *driver)
 	return fd;
 }
 
-static const char *link_driver(void)
-{
-	return board_has(BOARD_VIDEO_INPUT) ? "pl111" : "mddi";
-}
-
 bool kms_present(void)
 {
-	int fd = drm_try_open(link_driver());
+	int fd = drm_try_open(board_drm_driver());
 
 	return fd >= 0 && !close(fd);
 }
@@ -120,7 +115,7 @@ struct kms *kms_open_driver(const char *driver)
 
 struct kms *kms_open(void)
 {
-	return kms_open_driver(link_driver());
+	return kms_open_driver(board_drm_driver());
 }
 
 bool kms_connected(struct kms *kms)

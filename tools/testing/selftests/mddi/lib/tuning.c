@@ -76,3 +76,8 @@ u32 board_number(const char *property, u32 absent)
 	fclose(file);
 	return be32toh(cell);
 }
+
+const char *board_drm_driver(void)
+{
+	return board_has(BOARD_VIDEO_INPUT) ? "pl111" : "mddi";
+}

@@ -23,5 +23,7 @@ void link_keep_awake(bool awake);
 
 bool board_has(const char *property);
 u32 board_number(const char *property, u32 absent);
+/* The DRM driver that owns the CRTC */
+const char *board_drm_driver(void);
 
 #endif
