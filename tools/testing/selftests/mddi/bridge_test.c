@@ -96,6 +96,15 @@ TEST_F(bridge, reports_the_plug)
 	expect_stream(_metadata, fb);
 }
 
+TEST_F(bridge, blanks_a_client_that_comes_while_off)
+{
+	kms_start(self->kms, XRGB8888);
+	kms_set_active(self->kms, false);
+	client_unplug();
+	client_plug();
+	screen_expect(NULL);
+}
+
 TEST_F(bridge, serves_another_client)
 {
 	struct kms *kms = self->kms;

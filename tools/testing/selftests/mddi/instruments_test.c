@@ -53,7 +53,8 @@ TEST_F(trace, follows_a_damaged_update)
 			client_wire_format(XRGB8888));
 	at = text_after(at, "mddi_status: mddi0 wanted_bytes=0 crc_errors=1 ");
 	at = text_after(at, "mddi_complete: mddi0 bytes=%u status=%d",
-			rect_pixels(clip) * client_wire_bits(XRGB8888) / 8, -EAGAIN);
+			VIDEO_OVERHEAD_BYTES + rect_pixels(clip) * client_wire_bits(XRGB8888) / 8,
+			-EAGAIN);
 	text_after(at, " status=0 ");
 }
 

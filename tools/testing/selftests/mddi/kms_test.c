@@ -45,6 +45,17 @@ TEST_F(kms, refuses_a_larger_mode)
 	EXPECT_EQ(-EINVAL, kms_try_modeset(kms, kms_fb(kms, XRGB8888)));
 }
 
+/* The refresh is about 30 Hz, but the pixels of a frame overflow an int. */
+TEST_F(kms, refuses_huge_totals)
+{
+	struct kms *kms = self->kms;
+
+	kms->mode.htotal = 65535;
+	kms->mode.vtotal = 65535;
+	kms->mode.clock = 130150522;
+	EXPECT_EQ(-EINVAL, kms_try_modeset(kms, kms_fb(kms, XRGB8888)));
+}
+
 static int check_with(struct kms *kms, const struct fb *fb, const char *property, u64 value)
 {
 	drmModeAtomicReq *request = kms_request(kms, fb);
