@@ -5,8 +5,8 @@
 
 ifeq ($(filter clean help,$(MAKECMDGOALS)),)
 # An external module cannot select these, so the kernel needs a user of each.
-mddi-needs := CRC16 DRM_BRIDGE_CONNECTOR DRM_GEM_DMA_HELPER DRM_KMS_HELPER \
-	      GENERIC_PHY REGMAP_MMIO
+mddi-needs := CRC16 CRC32 DRM_BRIDGE_CONNECTOR DRM_GEM_DMA_HELPER DRM_KMS_HELPER \
+	      DRM_PANEL_BRIDGE GENERIC_PHY REGMAP_MMIO
 mddi-missing := $(strip $(foreach name,$(mddi-needs),$(if $(CONFIG_$(name)),,CONFIG_$(name))))
 ifneq ($(and $(CONFIG_MODULES),$(mddi-missing)),)
 $(error The kernel lacks $(mddi-missing); enable an in-tree driver that selects each)

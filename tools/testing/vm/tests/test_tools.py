@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The parts of mddi-vm and "make test" that decide what counts as a pass."""
+"""The parts of mddi-vm and "make test" that need no machine."""
 
+import tempfile
 import unittest
+from pathlib import Path
 from typing import Optional
 
-from mddivm import kernellog, tap
+from mddivm import cache, kernellog, tap
 
 
 class Tap(unittest.TestCase):
@@ -65,3 +67,31 @@ class KernelLog(unittest.TestCase):
         self.assertIsNone(kernellog.first_report(
             "[ 1.0] DMA-API: debugging enabled by kernel config\n"
             "[ 2.0] mddi mddi0: error -EIO: WARNING: BUG: text\n"))
+
+
+class Cache(unittest.TestCase):
+    def after_interruption(self, resume: bool) -> list[list[str]]:
+        """What each later run of a step's builder finds."""
+        found: list[list[str]] = []
+
+        def interrupted(dest: Path, _: Path) -> None:
+            (dest / "half").touch()
+            raise InterruptedError
+
+        def whole(dest: Path, _: Path) -> None:
+            found.append([path.name for path in dest.iterdir()])
+
+        # Other jobs use the real cache meanwhile, so the name is a path.
+        with tempfile.TemporaryDirectory() as scratch:
+            name = f"{scratch}/step"
+            with self.assertRaises(InterruptedError):
+                cache.step(name, 1, None, interrupted, resume)
+            for _ in range(2):
+                cache.step(name, 1, None, whole, resume)
+        return found
+
+    def test_interrupted_build_resumes(self) -> None:
+        self.assertEqual(self.after_interruption(True), [["half"]])
+
+    def test_other_steps_start_afresh(self) -> None:
+        self.assertEqual(self.after_interruption(False), [[]])
