@@ -12,6 +12,9 @@ from .machine import Machine
 from .util import Error, TOP, attempt, complaints, output
 
 BINDINGS = "Documentation/devicetree/bindings"
+# The kernel's own build turns off the same warnings.
+QUIET = ["-Wno-avoid_unnecessary_addr_size", "-Wno-graph_child_address",
+         "-Wno-interrupt_provider", "-Wno-unique_unit_address"]
 
 
 def _our_bindings() -> list[Path]:
@@ -82,12 +85,8 @@ def check_bindings() -> str:
             examples.append(scratch / f"{binding.stem}.example.dtb")
             source = devicetree.preprocess(
                 binding, output(["dt-extract-example", binding]))
-            # The kernel's own build turns off the same warnings.
-            text += complaints(
-                ["dtc", "-Wno-avoid_unnecessary_addr_size",
-                 "-Wno-graph_child_address", "-Wno-interrupt_provider",
-                 "-Wno-unique_unit_address", "-o", examples[-1], "-"],
-                stdin=source)
+            text += complaints(["dtc", *QUIET, "-o", examples[-1], "-"],
+                               stdin=source)
         if text:
             return text
         schema = _schema(set().union(*map(_compatibles, examples)), scratch)
@@ -107,8 +106,7 @@ def _check_board(name: str, scratch: Path) -> str:
 
     def findings() -> list[str]:
         text = _validate(schema, tree) + complaints(
-            ["dtc", "-Wno-interrupt_provider", "-I", "dtb", "-O", "null",
-             tree])
+            ["dtc", *QUIET, "-I", "dtb", "-O", "null", tree])
         return re.findall(r"(?m)^\S.*\n(?:\s.*\n)*", text)
 
     # What is wrong with QEMU's own nodes is not the board's fault.
