@@ -47,12 +47,11 @@ static void expect_wire(struct kms *kms, const struct fb *fb, const u32 *lut, u1
 {
 	u16 sent;
 
-	link_wait_asleep();
+	eye_expect("left", colour_convert(kms, fb, lut, wire));
 	sent = fixture_get("pixel-format");
 	if (sent != wire)
 		fail("%.4s%s went as %#06x and not %#06x", (const char *)&fb->format,
 		     lut ? " with a table" : "", sent, wire);
-	eye_expect("left", colour_convert(kms, fb, lut, wire));
 }
 
 static void check_frame_and_damage(struct kms *kms, struct fb *fb, const u32 *lut, u16 wire)
@@ -210,8 +209,7 @@ TEST_F(colours, map_is_sent_for_a_new_table_and_a_new_client)
 	const char *mark;
 	const u32 *lut;
 
-	colour_set_random_lut(kms);
-	link_wait_asleep();
+	expect_wire(kms, fb, colour_set_random_lut(kms), WIRE_PACKED | WIRE_MAP(8));
 	mark = fixture_mark();
 	lut = colour_set_random_lut(kms);
 	check_frame_and_damage(kms, fb, lut, WIRE_PACKED | WIRE_MAP(8));
@@ -232,13 +230,12 @@ TEST_F(colours, damaged_map_is_repaired)
 	/* Every index is on the screen. */
 	for (size_t i = 0; i < fb->size; i++)
 		fb->memory[i] = i;
+	expect_wire(kms, fb, colour_set_random_lut(kms), WIRE_PACKED | WIRE_MAP(8));
 	fixture_defer("clear-faults");
 	for (size_t i = 0; i < ARRAY_SIZE(bytes); i++) {
-		const char *mark;
+		const char *mark = fixture_mark();
 		const u32 *lut;
 
-		link_wait_asleep();
-		mark = fixture_mark();
 		fixture("damage forward %d %u", PACKET_COLOUR_MAP, bytes[i]);
 		lut = colour_set_random_lut(kms);
 		eye_expect("left", colour_convert(kms, fb, lut, WIRE_MAP(8)));

@@ -27,7 +27,7 @@
 #define TEXT_BYTES	131072
 /* RCU may hold freed memory for 5 s. */
 #define SETTLE_MS	7000
-#define MEMORY_ROUNDS	3
+#define MEMORY_ROUNDS	7
 
 /* Everything that the only processor executes: this program, interrupts and workers. */
 static int open_instruction_counter(void)
@@ -292,6 +292,8 @@ static void bench_memory(struct kms *kms)
 	}
 	qsort(kib, MEMORY_ROUNDS, sizeof(kib[0]), compare_doubles);
 	report("Memory: KiB for a link", 0, kib[MEMORY_ROUNDS / 2], AT_MOST, 256, NAN);
+	report("Memory: the least of the rounds", 0, kib[0], AT_MOST, NAN, NAN);
+	report("Memory: the most", 0, kib[MEMORY_ROUNDS - 1], AT_MOST, NAN, NAN);
 }
 
 static void bench_planner_memory(struct kms *kms)

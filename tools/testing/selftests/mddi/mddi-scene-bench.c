@@ -54,11 +54,13 @@ static double bytes_an_update(struct kms *kms, struct fb *fb, const struct scene
 			clips[0].y2 = max(clips[0].y2, clips[count - 1].y2);
 		}
 		kms_flip(kms, fb, clips, count, KMS_ASYNC);
+		/* The event may come before the link has woken. */
+		sleep_ms(1);
 		link_wait_asleep();
 		bytes += take_picture_bytes();
 	}
 	screen_expect(fb);
-	return (double)bytes / UPDATES;
+	return (double)(bytes + take_picture_bytes()) / UPDATES;
 }
 
 static void compare(struct kms *kms, const struct scene *scene, unsigned int least_gain)
