@@ -37,7 +37,8 @@ BARS: list[tuple[int, list[tuple[int, Colour]]]] = [
          (12, BLACK)]),
 ]
 # How far each format's rounding may take a component from its true value.
-FORMAT_TOLERANCES = {"XR24": 0, "RG24": 0, "C8": 0, "RG16": 7, "YUYV": 2}
+# modetest's palette has 0xc000 for 192, which DRM rounds to 191.
+FORMAT_TOLERANCES = {"XR24": 0, "RG24": 0, "C8": 1, "RG16": 7, "YUYV": 2}
 FIND_OBJECTS = """
     set -- $(modetest -M mddi -p | awk '/^[0-9]/ { print $1 }')
     crtc=$1 plane=$2"""
@@ -98,6 +99,8 @@ class Guest:
 
 
 class ScreenTest(VmTest):
+    options: list[str] = []
+
     @contextlib.contextmanager
     def ending_with(self, check: Check) -> Iterator[Guest]:
         """A boot whose screenshot must pass the check."""
@@ -108,7 +111,7 @@ class ScreenTest(VmTest):
         with log.open("w") as sink, subprocess.Popen(
                 [*DEPENDENT, MDDI_VM, "--timeout", str(BOOT_LIMIT_S),
                  "--kernel", self.kernels[0], "--screenshot", png,
-                 "--", "sh", "-e"], stdin=subprocess.PIPE,
+                 *self.options, "--", "sh", "-e"], stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE, stderr=sink) as child:
             guest = Guest(child)
             try:
@@ -160,21 +163,46 @@ class ScreenTest(VmTest):
         return check
 
 
-class Stock(ScreenTest):
-    def test_modetest(self) -> None:
+class Modetest(ScreenTest):
+    def test_bars(self) -> None:
         with self.ending_with(self.bars) as guest:
             guest.run("sleep infinity | modetest -M mddi -r &")
 
+
+class ModetestOnDebug(Modetest):
+    kernels = ["debug"]
+    long = True
+
+    def test_formats(self) -> None:
+        console = self.console(["console"])
+        with self.ending_with(console) as guest:
+            guest.run(f"{printf(CLEAR + HIDE_CURSOR)}console >/dev/tty0")
+            guest.run(FIND_OBJECTS)
+            guest.run("mkfifo /tmp/keys")
+            for name, tolerance in FORMAT_TOLERANCES.items():
+                for interface in "", f"-a -P $plane@$crtc:{MODE}@{name}":
+                    guest.wait_for(console)
+                    guest.run(f"modetest -M mddi {interface} <>/tmp/keys"
+                              f" -s DSI-1@$crtc:{MODE}@{name} &")
+                    guest.wait_for(functools.partial(self.bars,
+                                                     tolerance=tolerance))
+                    guest.run("echo >/tmp/keys; wait $!")
+                    if name == "C8":
+                        # The console does not take the palette away again.
+                        guest.run("modetest -M mddi -r")
+
+
+class Text(ScreenTest):
     def test_console(self) -> None:
         def show(first: int, last: int) -> None:
             guest.run(printf("\n".join([*lines(first, last), ""]))
-                      + " >/dev/tty1")
+                      + " >/dev/tty0")
 
         def scrolled_to(last: int) -> Check:
             return self.console(lines(last - CONSOLE_ROWS + 2, last))
 
         with self.ending_with(scrolled_to(101)) as guest:
-            guest.run(f"{printf(CLEAR + HIDE_CURSOR)} >/dev/tty1")
+            guest.run(f"{printf(CLEAR + HIDE_CURSOR)} >/dev/tty0")
             show(1, 100)
             guest.wait_for(scrolled_to(100))
             show(101, 101)
@@ -192,24 +220,22 @@ class Stock(ScreenTest):
             show(51, 53)
 
 
-class Debug(Stock):
+class TextOnDebug(Text):
     kernels = ["debug"]
     long = True
 
-    def test_formats(self) -> None:
-        console = self.console(["console"])
-        with self.ending_with(console) as guest:
-            guest.run(f"{printf(CLEAR + HIDE_CURSOR)}console >/dev/tty1")
-            guest.run(FIND_OBJECTS)
-            guest.run("mkfifo /tmp/keys")
-            for name, tolerance in FORMAT_TOLERANCES.items():
-                for interface in "", f"-a -P $plane@$crtc:{MODE}@{name}":
-                    guest.wait_for(console)
-                    guest.run(f"modetest -M mddi {interface} <>/tmp/keys"
-                              f" -s DSI-1@$crtc:{MODE}@{name} &")
-                    guest.wait_for(functools.partial(self.bars,
-                                                     tolerance=tolerance))
-                    guest.run("echo >/tmp/keys; wait $!")
+
+class PlannedText(TextOnDebug):
+    options = ["--set", "drawing=15"]
+
+    @contextlib.contextmanager
+    def ending_with(self, check: Check) -> Iterator[Guest]:
+        with super().ending_with(check) as guest:
+            guest.run("echo on >/sys/bus/mddi/devices/mddi0.display/planner")
+            yield guest
+            guest.wait_for(check)
+            guest.run("[ $(mddi-fixture get pixels-moved) -gt 0 ] || "
+                      "{ echo scrolling moved no block; false; }")
 
 
 class Rates(VmTest):
