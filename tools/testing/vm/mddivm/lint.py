@@ -18,7 +18,7 @@ MODEL_DIR = "tools/testing/qemu/"
 KERNEL_STYLE = (rf"^(?!{MODEL_DIR})"
                 r".*(\.([ch]|dts[io]?|yaml)|\b(Kconfig|Kbuild|Makefile))$")
 # User-space tests cannot rename what libdrm and <inttypes.h> define.
-FOREIGN_NAME = r"(?m)^tools/.*:CAMELCASE: .*<(drm[A-Z]|PRI|SCN)\w*>\n"
+FOREIGN_NAME = r"(?m)^tools/.*:CAMELCASE: .*<((drm|mm)[A-Z]|PRI|SCN)\w*>\n"
 
 
 @functools.cache
