@@ -277,6 +277,8 @@ TEST_F(capability, is_refused)
 {
 	u8 fields[CAP_LONG_BYTES];
 
+	/* With a colour map, a client would do without RGB. */
+	client_replace("map-entries=0");
 	true_capability(fields);
 	fields[variant->offset] = variant->value;
 	fields[variant->offset + 1] = variant->value >> 8;

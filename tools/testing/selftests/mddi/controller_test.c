@@ -20,6 +20,8 @@ TEST_F(dma, reads_the_framebuffer_itself)
 	bool caught = false;
 	struct fb *fb;
 
+	/* On so slow a link the planner would send from its shadow frame. */
+	client_replace("drawing=0");
 	fb = show_noise_slowly(kms, variant->format, 400);
 	for (int i = 0; i < 8 && !caught; i++) {
 		const char *mark = fixture_mark();

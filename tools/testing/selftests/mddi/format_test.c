@@ -5,7 +5,7 @@
 #include "harness.h"
 
 /* Rows end inside a pair, and in most formats inside a byte. */
-#define ODD_SIZE	"width=37 height=11 "
+#define ODD_CLIENT	"width=37 height=11 map-entries=0 "
 #define NO_RGB		"red-bits=0 green-bits=0 blue-bits=0 "
 #define YCRCB_888	"y-bits=8 cr-bits=8 cb-bits=8 "
 #define ALL_KINDS	YCRCB_888 "grey-bits=8 map-entries=256"
@@ -141,7 +141,7 @@ FIXTURE_VARIANT_ADD(client, max_bpc_1_map) {
 
 static void check_client(struct kms *kms, const FIXTURE_VARIANT(client) * variant, bool packed)
 {
-	client_replace(ODD_SIZE "packed=%d %s", packed, variant->settings);
+	client_replace(ODD_CLIENT "packed=%d %s", packed, variant->settings);
 	kms_start(kms, XRGB8888);
 	if (variant->max_bpc)
 		kms_override(kms, kms->connector, "max bpc", variant->max_bpc, 8);
@@ -162,7 +162,7 @@ MDDI_FIXTURE(colours, NEEDS_MODEL);
 
 static struct fb *start(struct kms *kms, const char *settings, u32 format)
 {
-	client_replace(ODD_SIZE "packed=1 %s", settings);
+	client_replace(ODD_CLIENT "packed=1 %s", settings);
 	return kms_start(kms, format);
 }
 
