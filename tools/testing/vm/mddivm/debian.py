@@ -46,7 +46,7 @@ class Archive:
         mirrors = _mirrors()
         kind = "deb-src" if self.arch == "source" else "deb"
         suites = [(mirrors["Debian"], self.suite)]
-        if "Debian-Security" in mirrors:
+        if "Debian-Security" in mirrors and "-" not in self.suite:
             suites += [(mirrors["Debian-Security"], f"{self.suite}-security")]
         for folder in "lists/partial", "archives/partial", "empty":
             (path / folder).mkdir(parents=True, exist_ok=True)
@@ -145,4 +145,5 @@ def versions(path: Path) -> str:
 GUEST = Archive("bookworm", "arm64")
 ARMHF = Archive("bookworm", "armhf")
 NEXT_GUEST = Archive("trixie", "arm64")
+BACKPORTS = Archive("trixie-backports", "arm64")
 NEXT_SOURCE = Archive("trixie", "source")

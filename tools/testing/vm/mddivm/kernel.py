@@ -4,7 +4,7 @@
 import lzma
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Iterable, Sequence
+from typing import Callable, Iterable, Sequence
 
 from . import cache, debian
 from .util import CROSS, Error, JOBS, VM_DIR, only, run_logged
@@ -57,9 +57,10 @@ class Kernel:
         return (self.modules / path).read_bytes()
 
 
-def _fetch_source(dest: Path, log: Path) -> None:
-    debian.GUEST.unpack([f"linux-source-{SERIES}"], dest, log)
-    tarball = dest / f"usr/src/linux-source-{SERIES}.tar.xz"
+def _fetch_source(archive: debian.Archive, package: str, dest: Path,
+                  log: Path) -> None:
+    archive.unpack([package], dest, log)
+    tarball = dest / f"usr/src/{package}.tar.xz"
     (dest / "src").mkdir()
     run_logged(["tar", "-C", dest / "src", "--strip-components=1",
                 "--no-same-owner", "-xf", tarball], log)
@@ -68,9 +69,23 @@ def _fetch_source(dest: Path, log: Path) -> None:
 
 def source() -> Path:
     """The kernel's source tree, which nothing may write to."""
+    def fetch(dest: Path, log: Path) -> None:
+        _fetch_source(debian.GUEST, f"linux-source-{SERIES}", dest, log)
+
     return cache.step("linux-source", SERIES,
-                      f"fetching the source of Linux {SERIES}",
-                      _fetch_source) / "src"
+                      f"fetching the source of Linux {SERIES}", fetch) / "src"
+
+
+def latest_source() -> Path:
+    """As source(), for the newest kernel that Debian had at the first call."""
+    def fetch(dest: Path, log: Path) -> None:
+        package = debian.BACKPORTS.dependency("linux-source",
+                                              r"linux-source-\S+", log)
+        _fetch_source(debian.BACKPORTS, package, dest, log)
+
+    return cache.step("linux-latest-source", debian.BACKPORTS.suite,
+                      "fetching the source of the newest kernel",
+                      fetch) / "src"
 
 
 def _fetch_headers(archive: debian.Archive, flavour: str, dest: Path,
@@ -137,31 +152,41 @@ def _options(config: Path) -> list[str]:
             if line.startswith("CONFIG_")]
 
 
-def _debug() -> Kernel:
-    src = source()
-    fragment = VM_DIR / "configs/debug.config"
-    wanted = _options(fragment)
+def configure(make: Sequence[str], wanted: list[str], dest: Path,
+              log: Path) -> None:
+    """Make dest/.config from allnoconfig and these lines."""
+    (dest / "fragment").write_text("\n".join(wanted) + "\n")
+    run_logged([*make, f"KCONFIG_ALLCONFIG={dest / 'fragment'}",
+                "allnoconfig"], log)
+    got = _options(dest / ".config")
+    lost = [line for line in wanted
+            if line not in got and not line.endswith("=n")]
+    if lost:
+        raise Error(f"no effect on the kernel: {' '.join(lost)}")
+
+
+def _built(name: str, src: Path, minutes: int) -> Kernel:
+    wanted = [*_options(VM_DIR / "configs/common.config"),
+              *_options(VM_DIR / f"configs/{name}.config")]
 
     def build(dest: Path, log: Path) -> None:
         make = [*MAKE, "-C", str(src), f"O={dest}", "KBUILD_BUILD_USER=mddi",
                 "KBUILD_BUILD_HOST=mddi-vm"]
-        (dest / "fragment").write_text("\n".join(wanted) + "\n")
-        run_logged([*make, f"KCONFIG_ALLCONFIG={dest / 'fragment'}",
-                    "allnoconfig"], log)
-        got = _options(dest / ".config")
-        lost = [line for line in wanted
-                if line not in got and not line.endswith("=n")]
-        if lost:
-            raise Error(f"{fragment}: no effect: {' '.join(lost)}")
+        configure(make, wanted, dest, log)
         run_logged([*make, "Image", "modules"], log)
         run_logged([*make, f"INSTALL_MOD_PATH={dest}/install",
                     "modules_install"], log)
 
-    path = cache.step("linux-debug", (debian.versions(src.parent), wanted),
-                      "building the debug kernel (15 minutes on two cores)",
-                      build, resume=True)
-    return Kernel("debug", path / "arch/arm64/boot/Image", path,
+    path = cache.step(
+        f"linux-{name}", (debian.versions(src.parent), wanted),
+        f"building the {name} kernel ({minutes} minutes on two cores)",
+        build, resume=True)
+    return Kernel(name, path / "arch/arm64/boot/Image", path,
                   only(path.glob("install/lib/modules/*"), "kernel release"))
 
 
-KERNELS = {"stock": _stock, "debug": _debug}
+KERNELS: dict[str, Callable[[], Kernel]] = {
+    "stock": _stock,
+    "debug": lambda: _built("debug", source(), 15),
+    "latest": lambda: _built("latest", latest_source(), 12),
+}

@@ -67,8 +67,8 @@ def _kbuild(make: Callable[[Path], list[str]], *flags: str) -> str:
 
 
 def _warnings() -> str:
-    return "".join(_kbuild(load().make, "W=1")
-                   for load in kernel.KERNELS.values())
+    return "".join(_kbuild(kernel.KERNELS[name]().make, "W=1")
+                   for name in ("stock", "debug"))
 
 
 def _arm32() -> str:
