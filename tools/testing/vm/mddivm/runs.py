@@ -2,19 +2,22 @@
 """The boots in which a board is tested: its file's [run NAME] sections."""
 
 import configparser
+import os
+import re
 import shlex
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Iterable
 
 from . import kernel
-from .util import Error, VM_DIR
+from .util import Error, TOP, VM_DIR
 
-KEYS = {"kernel", "options", "overlay", "programs", "benchmark", "long"}
+KEYS = {"kernel", "options", "overlay", "programs", "benchmark", "long",
+        "environment", "timeout"}
 # These need --icount, an overlay, a board or a kernel of their own.
 NAMED_ONLY = {f"{name}_test" for name in """
-    aperiodic bridge camera camera_format client cphy cphy_refresh crc data
-    dphy input interlace msm panel panic planner refresh serdes serializer
+    aperiodic bridge camera camera_format chaos client cphy cphy_refresh crc
+    data dphy input interlace msm panel panic planner refresh serdes serializer
     sharing sound sound_fault stereo tear usb user vblank""".split()}
 
 
@@ -27,6 +30,22 @@ class Run:
     patterns: list[str]
     benchmark: list[str]
     long: bool
+    environment: dict[str, str]
+    # For each program, in the guest's time; 0 leaves it to "settings".
+    timeout_s: int
+
+    def wrap(self, runner: list[str]) -> list[str]:
+        """A run_kselftest.sh command, with this run's variables and limit."""
+        if self.timeout_s:
+            runner = [*runner, "--override-timeout", str(self.timeout_s)]
+        if not self.environment:
+            return runner
+        # With this a test can say how to repeat it.
+        boot = shlex.join(word.removeprefix(f"{TOP}/") for word in [
+            str(VM_DIR / "mddi-vm"), "--kernel", self.kernel, *self.options])
+        return ["env", f"MDDI_VM={boot}",
+                *(f"{name}={value}"
+                  for name, value in self.environment.items()), *runner]
 
     def pick(self, programs: Iterable[str]) -> list[str]:
         """Each pattern adds programs, or with a leading "!" removes them."""
@@ -42,6 +61,17 @@ class Run:
                             f"matches '{pattern}'")
             chosen = chosen - hits if pattern[0] == "!" else chosen | hits
         return sorted(chosen)
+
+
+def _environment(where: str, text: str) -> dict[str, str]:
+    """The user's own value of a variable overrides the file's."""
+    variables = {}
+    for word in shlex.split(text):
+        match = re.fullmatch(r"([A-Za-z_]\w*)=(.*)", word)
+        if not match:
+            raise Error(f"{where}: '{word}' is not NAME=VALUE")
+        variables[match[1]] = os.environ.get(match[1], match[2])
+    return variables
 
 
 def _parse(board: str, section: configparser.SectionProxy) -> Run:
@@ -60,7 +90,9 @@ def _parse(board: str, section: configparser.SectionProxy) -> Run:
     return Run(board, section.name.removeprefix("run "), linux, options,
                section.get("programs", "").split(),
                section.get("benchmark", "").split(),
-               section.getboolean("long", False))
+               section.getboolean("long", False),
+               _environment(where, section.get("environment", "")),
+               section.getint("timeout", 0))
 
 
 def load(board: str) -> list[Run]:
