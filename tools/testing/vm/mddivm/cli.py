@@ -55,6 +55,12 @@ def _input_path(text: str) -> Path:
     return Path(text)
 
 
+def _input_folder(text: str) -> Path:
+    if not _input_path(text).is_dir():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a directory")
+    return Path(text)
+
+
 def _copy_path(text: str) -> Path:
     path = Path(os.path.abspath(_input_path(text)))
     if not path.name or not (path.is_file() or path.is_dir()):
@@ -102,7 +108,10 @@ def _parser() -> Parser:
         help="list the properties, with their ranges and defaults")
     add("--kernel", choices=list(kernel.KERNELS),
         help="Debian's kernel (the default, unless the board needs another), "
-        "or one with KASAN, lockdep and more")
+        "one with KASAN, lockdep and more, or the newest")
+    add("--modules", metavar="DIR", type=_input_folder,
+        help="boot the *.ko and *.ko.xz below DIR, built for that kernel, in "
+        "place of this checkout's modules")
     add("--copy", metavar="PATH", type=_copy_path, action="append", default=[],
         help="put a file or directory in the guest's /mnt; repeatable")
     add("--screenshot", metavar="FILE.png", type=_output_path,
@@ -150,8 +159,9 @@ def main() -> int:
     args, command = _parser().parse_args(argv[:split]), argv[split + 1:]
     chosen = board.load(args.board)
     args.kernel = args.kernel or chosen.kernel or "stock"
-    if chosen.kernel not in (None, args.kernel):
-        raise UsageError(f"board {chosen.name} needs --kernel {chosen.kernel}")
+    # The kernels that we build have the same drivers.
+    if chosen.kernel and args.kernel == "stock":
+        raise UsageError(f"board {chosen.name} needs --kernel debug or latest")
     if args.waveform and chosen.device == board.USB_DEVICE:
         raise UsageError(f"--waveform: board {chosen.name} has no MDDI lines")
     names = [path.name for path in args.copy]
@@ -177,8 +187,9 @@ def main() -> int:
                                {**chosen.settings, **dict(args.set)},
                                args.icount, args.virtio_gpu, args.audio)
     return session.run(session.Request(
-        board=chosen, machine=hardware, kernel=args.kernel, overlays=args.dtbo,
-        copies=args.copy, screenshot=args.screenshot, capture=args.capture,
+        board=chosen, machine=hardware, kernel=args.kernel,
+        modules=args.modules, overlays=args.dtbo, copies=args.copy,
+        screenshot=args.screenshot, capture=args.capture,
         waveform=args.waveform, data=args.data, vnc=args.vnc,
         timeout_s=args.timeout, command=command))
 

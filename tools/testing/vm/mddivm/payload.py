@@ -7,14 +7,17 @@ and lets its path hold characters that kbuild cannot take.
 
 import contextlib
 import fnmatch
+import lzma
 import shutil
 from pathlib import Path
 from typing import Iterator
 
 from . import cache, debian, images, kernel
-from .util import CROSS, JOBS, TOP, VM_DIR, list_words, output, run_logged
+from .util import (CROSS, JOBS, TOP, UsageError, VM_DIR, attempt, list_words,
+                   output, run_logged)
 
 MODULE_SOURCES = "Kbuild", "drivers", "include", "samples"
+GUEST_MODULES = VM_DIR / "configs/guest.modules"
 SELFTESTS = "tools/testing/selftests"
 KSELFTEST_DIR = "/opt/kselftest"
 SYSROOT_PACKAGES = "libdrm-dev", "libdrm2"
@@ -62,7 +65,7 @@ def _install_modules(linux: kernel.Kernel, ours: list[Path],
 
 def modules_layer(linux: kernel.Kernel) -> Path:
     sources = module_sources()
-    patterns = list_words(VM_DIR / "configs/guest.modules")
+    patterns = list_words(GUEST_MODULES)
 
     def build(dest: Path, log: Path) -> None:
         with workspace(linux.kdir, sources) as work:
@@ -78,6 +81,31 @@ def modules_layer(linux: kernel.Kernel) -> Path:
     return cache.step("modules", (RECIPE, linux.kdir, sources, patterns),
                       f"compiling the modules for the {linux.name} kernel",
                       build) / images.LAYER
+
+
+def ready_modules_layer(linux: kernel.Kernel, folder: Path,
+                        scratch: Path) -> Path:
+    """A layer with the modules below a folder, in place of the checkout's."""
+    work = scratch / "modules"
+    work.mkdir()
+    ours = []
+    for path in sorted([*folder.rglob("*.ko"), *folder.rglob("*.ko.xz")]):
+        module = work / path.name.removesuffix(".xz")
+        if module in ours:
+            raise UsageError(f"--modules: two files would be {module.name}")
+        data = path.read_bytes()
+        with contextlib.suppress(lzma.LZMAError):
+            data = lzma.decompress(data)
+        module.write_bytes(data)
+        magic = attempt(["modinfo", "--field=vermagic", module]).stdout.split()
+        if magic[:1] != [linux.modules.name]:
+            raise UsageError(f"--modules: '{path}' is no module for the "
+                             f"{linux.name} kernel, {linux.modules.name}")
+        ours.append(module)
+    if not ours:
+        raise UsageError(f"--modules: no *.ko or *.ko.xz below '{folder}'")
+    _install_modules(linux, ours, list_words(GUEST_MODULES), work / "tree")
+    return images.pack(work / "tree")
 
 
 def _sysroot() -> Path:

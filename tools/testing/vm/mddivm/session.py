@@ -47,6 +47,7 @@ class Request:
     board: Board
     machine: Machine
     kernel: str
+    modules: Optional[Path]
     overlays: list[Path]
     copies: list[Path]
     screenshot: Optional[Path]
@@ -60,6 +61,13 @@ class Request:
     @property
     def terminal(self) -> bool:
         return not self.command and os.isatty(0) and os.isatty(1)
+
+
+def _modules_layer(request: Request, linux: kernel.Kernel,
+                   scratch: Path) -> Path:
+    if request.modules:
+        return payload.ready_modules_layer(linux, request.modules, scratch)
+    return payload.modules_layer(linux)
 
 
 def _prepare(request: Request, scratch: Path) -> list[str]:
@@ -77,7 +85,7 @@ def _prepare(request: Request, scratch: Path) -> list[str]:
     devicetree.apply(overlays, tree)
 
     linux = kernel.KERNELS[request.kernel]()
-    layers += [payload.modules_layer(linux), firmware.layer(),
+    layers += [_modules_layer(request, linux, scratch), firmware.layer(),
                payload.selftests() / images.LAYER, images.root_layer()]
     initramfs = scratch / "initramfs"
     initramfs.write_bytes(
