@@ -140,6 +140,7 @@ static uint64_t host_read(void *opaque, hwaddr offset, unsigned size)
     host_run(block->host);
     value = mddi_board_read(block->host->model.board, block->id, offset, size);
     trace_mddi_host_read(block_info[block->id].name, offset, value);
+    host_schedule(block->host);
     return value;
 }
 

@@ -138,12 +138,16 @@ static void client_wake_host(void *opaque)
 
 static void client_complete(MddiUsbState *s, MddiDirection pipe)
 {
-    MddiUsbResult result = mddi_usb_result(s->model.board, pipe);
+    static const int statuses[] = {
+        [MDDI_USB_DONE] = USB_RET_SUCCESS,
+        [MDDI_USB_STALL] = USB_RET_STALL,
+        [MDDI_USB_BABBLE] = USB_RET_BABBLE,
+        [MDDI_USB_ERROR] = USB_RET_IOERROR,
+    };
     USBPacket *p = g_steal_pointer(&s->packets[pipe]);
 
+    p->status = statuses[mddi_usb_result(s->model.board, pipe)];
     mddi_usb_end(s->model.board, pipe);
-    p->status = result == MDDI_USB_STALL ? USB_RET_STALL :
-                result == MDDI_USB_BABBLE ? USB_RET_BABBLE : USB_RET_SUCCESS;
     usb_packet_complete(USB_DEVICE(s), p);
 }
 

@@ -38,6 +38,7 @@ system_ss.add(when: 'CONFIG_MDDI', if_true: files(
   'core/env.c',
   'core/function.c',
   'core/gates.c',
+  'core/irq-line.c',
   'core/judge-pixels.c',
   'core/judge-subframes.c',
   'core/judge-v1.c',

@@ -323,3 +323,50 @@ TEST(injected_faults_stop_the_controller_without_blame)
     set_rate(400000);
     TEXT(violations(), "");
 }
+
+TEST(spurious_interrupt_lasts_until_a_read_or_a_millisecond)
+{
+    bring_up("");
+    put_reg(IRQ_STATUS, 0xff);
+    fixture("fault spurious-irq 3");
+    CHECK(rig.irq);
+    EQUAL(get_reg(IRQ_STATUS), 0);
+    CHECK(!rig.irq);
+    pass_ns(100000);
+    CHECK(rig.irq);
+    pass_ns(1000000);
+    CHECK(!rig.irq);
+    pass_ns(100000);
+    CHECK(rig.irq);
+    fixture("clear-faults");
+    CHECK(!rig.irq);
+    EQUAL(value("host-faults"), 3);
+    EQUAL(value("interrupts"), 3);
+}
+
+TEST(false_status_bit_waits_for_the_clock)
+{
+    power_up("");
+    put_reg(IRQ_ENABLE, IRQ_TEAR);
+    mddi_board_set_clock(rig.board, false);
+    fixture("fault false-irq %u", IRQ_TEAR | IRQ_DONE);
+    CHECK(!rig.irq);
+    mddi_board_set_clock(rig.board, true);
+    CHECK(rig.irq);
+    EQUAL(get_reg(IRQ_STATUS), IRQ_TEAR | IRQ_DONE);
+    put_reg(IRQ_STATUS, 0xff);
+    CHECK(!rig.irq);
+}
+
+TEST(failed_store_loses_one_window)
+{
+    uint32_t written;
+
+    bring_up("");
+    written = get_reg(REV_WRITTEN);
+    fixture("fault store-error 1");
+    EQUAL(execute(encapsulation(0, 10)), DMA_ERROR);
+    EQUAL(get_reg(REV_WRITTEN), written);
+    CHECK(poll_client(0, 10));
+    BLAMED("");
+}

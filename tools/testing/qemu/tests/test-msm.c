@@ -297,3 +297,23 @@ TEST(msm_survives_random_writes)
     msm_run_list();
     CHECK(msm_picture_shows());
 }
+
+TEST(msm_takes_interrupt_and_store_faults)
+{
+    msm_bring_up("");
+    put_reg(Q_INTEN, 0);
+    put_reg(Q_INT, UINT32_MAX);
+    fixture("fault spurious-irq 1");
+    CHECK(rig.irq && !(get_reg(Q_INT) & I_DATA) && !rig.irq);
+    fixture("fault false-irq %u", I_DATA | I_ASLEEP);
+    EQUAL(get_reg(Q_INT) & (I_DATA | I_ASLEEP), I_DATA);
+
+    get_reg(Q_REV_PKT_CNT);
+    fixture("fault store-error 1");
+    msm_command(0x0602);
+    CHECK(get_reg(Q_INT) & I_DMA);
+    EQUAL(get_reg(Q_REV_PKT_CNT), 0);
+    msm_command(0x0602);
+    EQUAL(get_reg(Q_REV_PKT_CNT), 1);
+    BLAMED("");
+}

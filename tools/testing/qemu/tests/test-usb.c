@@ -250,3 +250,29 @@ TEST(usb_stall_lasts_until_cleared)
     expect_in(70, 10);
     CHECK(!try_fixture("usb-stall sideways"));
 }
+
+TEST(usb_takes_the_faults_of_a_host)
+{
+    uint8_t packet[VIDEO_BYTES];
+
+    enumerate("width=8 height=8", true);
+    fixture("fault spurious-irq 1");
+    EQUAL(try_in(4096), MDDI_USB_DONE);
+    EQUAL(in_size, 0);
+
+    fixture("fault lose-irq 1");
+    out_header(0);
+    expect_silence();
+    fixture("fault store-error 1");
+    out_header(0);
+    EQUAL(try_in(4096), MDDI_USB_ERROR);
+    expect_silence();
+    out_header(0);
+    expect_in(70, 10);
+
+    build_pixel(packet, 1);
+    fixture("fault dma-error 1");
+    EQUAL(try_out(packet, sizeof(packet)), MDDI_USB_ERROR);
+    CHECK(pixel(1, 0) != 0x123456);
+    EQUAL(value("host-faults"), 4);
+}

@@ -53,6 +53,13 @@ void mddi_board_free(MddiBoard *board)
     }
 }
 
+static void update_irq(MddiBoard *board)
+{
+    if (board->host->irq) {
+        mddi_irq_line_update(&board->irq, &board->env, board->host->irq(board));
+    }
+}
+
 void mddi_board_update(MddiBoard *board)
 {
     mddi_functions_update(&board->link.client);
@@ -67,6 +74,7 @@ void mddi_board_update(MddiBoard *board)
     }
     /* A shutdown may have ended, which frees the client to ask. */
     mddi_link_update(&board->link);
+    update_irq(board);
 }
 
 void mddi_board_reset(MddiBoard *board)
@@ -80,10 +88,12 @@ void mddi_board_reset(MddiBoard *board)
 
 static uint64_t next_event(const MddiBoard *board)
 {
-    return mddi_min(mddi_min(mddi_phy_next_event(&board->phy),
-                             mddi_link_next_event(&board->link)),
-                    mddi_min(board->host->next_event(board),
-                             mddi_functions_next_event(&board->link.client)));
+    uint64_t ps = board->host->next_event(board);
+
+    ps = mddi_min(ps, mddi_irq_line_next_event(&board->irq));
+    ps = mddi_min(ps, mddi_phy_next_event(&board->phy));
+    ps = mddi_min(ps, mddi_link_next_event(&board->link));
+    return mddi_min(ps, mddi_functions_next_event(&board->link.client));
 }
 
 uint64_t mddi_board_next_event(const MddiBoard *board)
@@ -202,6 +212,10 @@ uint32_t mddi_board_read(MddiBoard *board, MddiBlock block, uint32_t offset,
     uint32_t value = 0;
 
     access_block(board, block, false, offset, size, &value);
+    if (block == MDDI_BLOCK_CONTROLLER) {
+        mddi_irq_line_calm(&board->irq, &board->env);
+        update_irq(board);
+    }
     return value;
 }
 

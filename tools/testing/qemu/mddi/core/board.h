@@ -11,6 +11,7 @@
 
 #include "controller.h"
 #include "host.h"
+#include "irq-line.h"
 
 typedef enum MddiBlock {
     MDDI_BLOCK_CONTROLLER,
@@ -26,6 +27,7 @@ struct MddiBoard {
     const MddiHostType *host;
     MddiController controller; /* the reference host's state */
     void *host_state; /* that of any other */
+    MddiIrqLine irq;
     /* The lines that choose the link clock of a host without a PHY. */
     uint8_t clock_select;
     bool supply_on;

@@ -379,7 +379,10 @@ static bool do_fault(MddiCall *call)
         { "pll-unlock", &faults->pll_unlock },
         { "cdr-unlock", &faults->cdr_unlock },
         { "lose-irq", &faults->lose_irq },
+        { "spurious-irq", &faults->spurious_irq },
+        { "false-irq", &faults->false_irq },
         { "dma-error", &faults->dma_error },
+        { "store-error", &faults->store_error },
         { "bus-error", &faults->bus_error },
         { "hold-reverse", &faults->hold_reverse },
         { "no-lock", &faults->no_lock },
@@ -407,6 +410,7 @@ static bool do_clear_faults(MddiCall *call)
     MddiMischief *mischief = &call->client->mischief;
 
     memset(&call->board->env.faults, 0, sizeof(MddiFaults));
+    mddi_irq_line_calm(&call->board->irq, &call->board->env);
     memset(link->cable.aim, 0, sizeof(link->cable.aim));
     mischief->raw_windows = 0;
     mischief->want_windows = 0;

@@ -61,6 +61,11 @@ static MddiHostStatus host_status(const MddiBoard *board)
     };
 }
 
+static bool host_irq(const MddiBoard *board)
+{
+    return board->controller.r.irq_status & board->controller.r.irq_enable;
+}
+
 static void host_settle(MddiBoard *board)
 {
     mddi_sync_watch(&board->controller);
@@ -78,5 +83,6 @@ const MddiHostType mddi_reference_host = {
     .fill = host_fill,
     .update = host_update,
     .status = host_status,
+    .irq = host_irq,
     .settle = host_settle,
 };

@@ -51,7 +51,7 @@ static bool dma(MddiController *c, bool write, uint64_t address, void *data,
 bool mddi_rings_read(MddiController *c, uint64_t address, void *data,
                      size_t size)
 {
-    return !mddi_take(&c->env->faults.dma_error) &&
+    return !mddi_strikes(c->env, &c->env->faults.dma_error) &&
            dma(c, false, address, data, size);
 }
 
@@ -218,7 +218,8 @@ static bool end_reverse(MddiController *c, MddiRing *ring)
     ring->word[5] = 0;
     if (size > r->rev_size - (r->rev_written - r->rev_read)) {
         ring->result = MDDI_RESULT_OVERFLOW;
-    } else if (!dma(c, true, r->rev_base + at, c->buffer, first) ||
+    } else if (mddi_strikes(c->env, &c->env->faults.store_error) ||
+               !dma(c, true, r->rev_base + at, c->buffer, first) ||
                !dma(c, true, r->rev_base, c->buffer + first, size - first)) {
         ring->result = MDDI_RESULT_DMA_ERROR;
     } else {
@@ -404,7 +405,7 @@ static bool load(MddiController *c, MddiRing *ring)
 {
     uint8_t bytes[MDDI_DESC_SIZE];
 
-    if (mddi_take(&c->env->faults.bus_error) ||
+    if (mddi_strikes(c->env, &c->env->faults.bus_error) ||
         !dma(c, false, tail_address(ring), bytes, sizeof(bytes))) {
         bus_error(c);
         return false;

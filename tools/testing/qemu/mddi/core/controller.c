@@ -67,7 +67,7 @@ void mddi_controller_init(MddiController *c, MddiEnv *env, MddiLink *link,
 
 void mddi_controller_raise(MddiController *c, uint32_t irq)
 {
-    if (!mddi_take(&c->env->faults.lose_irq)) {
+    if (!mddi_strikes(c->env, &c->env->faults.lose_irq)) {
         c->r.irq_status |= irq;
     }
 }
@@ -413,16 +413,8 @@ static void watch_request(MddiController *c)
 
 static void update_outputs(MddiController *c)
 {
-    bool level = c->r.irq_status & c->r.irq_enable;
-    MddiEnv *env = c->env;
-
     c->phy->pairs_in_use = c->state == MDDI_HIBERNATING ? 0 : pairs_in_use(c);
     c->phy->busy_until_ps = c->activity == MDDI_DO_NOTHING ? 0 : c->end_ps;
-    if (level != c->irq_level) {
-        c->irq_level = level;
-        env->count.interrupts += level;
-        env->ops->set_irq(env->opaque, level);
-    }
 }
 
 void mddi_controller_update(MddiController *c)
@@ -439,6 +431,9 @@ void mddi_controller_update(MddiController *c)
         mddi_controller_raise(c, MDDI_IRQ_PHY);
     }
     c->phy->interrupt = false;
+    if (c->clock_on && !c->in_reset) {
+        c->r.irq_status |= mddi_false_irq(c->env) & MDDI_IRQ_ALL;
+    }
     if (abort_time(c) <= now_ps) {
         mddi_rings_abort(c);
         c->abort_ps = MDDI_NEVER;

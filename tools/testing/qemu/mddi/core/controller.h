@@ -98,7 +98,6 @@ typedef struct MddiController {
     MddiLink *link;
     MddiPhyPort *phy;
     bool clock_on, in_reset;
-    bool irq_level;
     MddiControllerRegs r;
 
     MddiState state;

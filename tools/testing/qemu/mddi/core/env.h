@@ -135,6 +135,7 @@ typedef struct MddiCounters {
     uint64_t pixels_transparent, pixels_filled, pixels_moved;
     uint64_t updates, tears, stale_frames, backlight_ons, backlight_early;
     uint64_t input_frames, input_overflows;
+    uint64_t host_faults;
     uint64_t host_cpu_ns; /* the machine around the model counts this */
 
     /* The last of each that was seen. */
@@ -155,9 +156,9 @@ typedef struct MddiVerdict {
 typedef struct MddiFaults {
     uint32_t stall;
     uint32_t pll_unlock, cdr_unlock;
-    uint32_t lose_irq;
-    uint32_t dma_error;
-    uint32_t bus_error;
+    uint32_t lose_irq, spurious_irq;
+    uint32_t false_irq; /* status bits, not a count */
+    uint32_t dma_error, store_error, bus_error;
     uint32_t no_lock;
     uint32_t hold_reverse;
     uint32_t underrun, both_states, empty_irq; /* of the MSM core */
@@ -195,6 +196,23 @@ static inline bool mddi_take(uint32_t *count)
     }
     --*count;
     return true;
+}
+
+/* The same for a count in @env->faults, and notes that the fault struck. */
+static inline bool mddi_strikes(MddiEnv *env, uint32_t *fault)
+{
+    env->count.host_faults += *fault > 0;
+    return mddi_take(fault);
+}
+
+/* Takes the status bits that the fixture wants set without a cause. */
+static inline uint32_t mddi_false_irq(MddiEnv *env)
+{
+    uint32_t bits = env->faults.false_irq;
+
+    env->faults.false_irq = 0;
+    env->count.host_faults += bits > 0;
+    return bits;
 }
 
 #endif

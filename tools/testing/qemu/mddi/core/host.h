@@ -40,6 +40,8 @@ typedef struct MddiHostType {
     void (*update)(MddiBoard *board);
     MddiHostStatus (*status)(const MddiBoard *board);
 
+    /* Optional: the level of its interrupt, if it has one. */
+    bool (*irq)(const MddiBoard *board);
     /* Optional: a run has ended; its own counters and states. */
     void (*settle)(MddiBoard *board);
     void (*visit)(const MddiBoard *board, MddiValueVisitor *visit,

@@ -76,7 +76,7 @@ static bool load(MddiMsm *m)
     uint8_t item[ITEM_SIZE];
 
     list->taken = true;
-    if (mddi_take(&m->env->faults.bus_error) ||
+    if (mddi_strikes(m->env, &m->env->faults.bus_error) ||
         !mddi_msm_dma(m, false, list->item, item, sizeof(item))) {
         abandon(m, MSM_INT_DMA_FAILURE);
         return false;
@@ -124,10 +124,10 @@ static void add_data(MddiMsm *m)
     MddiFaults *faults = &m->env->faults;
     uint8_t *data = m->packet + list->head_bytes;
 
-    if (mddi_take(&faults->dma_error) ||
+    if (mddi_strikes(m->env, &faults->dma_error) ||
         !mddi_msm_dma(m, false, list->data, data, list->data_bytes)) {
         list->failure = MSM_INT_DMA_FAILURE;
-    } else if (list->last && mddi_take(&faults->underrun)) {
+    } else if (list->last && mddi_strikes(m->env, &faults->underrun)) {
         list->failure = MSM_INT_PRI_UNDERFLOW;
     }
     if (list->failure) {

@@ -55,7 +55,8 @@ static bool store(MddiMsm *m, uint8_t *bytes, size_t size)
     while (size) {
         size_t part = mddi_min(size, room_to_end(m));
 
-        if (!mddi_msm_dma(m, true, ring->base + ring->offset, bytes, part)) {
+        if (mddi_strikes(m->env, &m->env->faults.store_error) ||
+            !mddi_msm_dma(m, true, ring->base + ring->offset, bytes, part)) {
             mddi_msm_raise(m, MSM_INT_DMA_FAILURE);
             return false;
         }
@@ -215,7 +216,7 @@ bool mddi_msm_window_begin(MddiMsm *m)
                      "core 0x%x had no REV_PTR for a window",
                      m->env->settings.core_version);
     }
-    if (mddi_take(&m->env->faults.empty_irq)) {
+    if (mddi_strikes(m->env, &m->env->faults.empty_irq)) {
         m->count.empty_irqs++;
         mddi_msm_raise(m, MSM_INT_REV_DATA_AVAIL);
     }

@@ -257,7 +257,8 @@ static void end_sleep(MddiMsm *m)
 {
     mddi_link_end_sleep(m->link);
     m->r.pending.power_down = false;
-    m->r.stuck = !m->clock_on || mddi_take(&m->env->faults.both_states);
+    m->r.stuck = !m->clock_on ||
+                 mddi_strikes(m->env, &m->env->faults.both_states);
     m->count.stuck += m->r.stuck;
     set_state(m, MDDI_HIBERNATING);
 }
@@ -336,19 +337,19 @@ static void update_irq(MddiMsm *m)
     uint32_t pending = mddi_msm_interrupts(m) & m->r.reg[MSM_INTEN];
     uint32_t risen = pending & ~m->irq_seen;
     MddiEnv *env = m->env;
-    bool level;
 
     m->irq_seen = pending;
     m->irq_lost &= pending;
-    if (risen && mddi_take(&env->faults.lose_irq)) {
+    if (risen && mddi_strikes(env, &env->faults.lose_irq)) {
         m->irq_lost |= risen;
     }
-    level = pending & ~m->irq_lost;
-    if (level != m->irq_level) {
-        m->irq_level = level;
-        env->count.interrupts += level;
-        env->ops->set_irq(env->opaque, level);
-    }
+}
+
+static bool msm_irq(const MddiBoard *board)
+{
+    const MddiMsm *m = board->host_state;
+
+    return m->irq_seen & ~m->irq_lost;
 }
 
 static void msm_update(MddiBoard *board)
@@ -372,6 +373,9 @@ static void msm_update(MddiBoard *board)
     if (m->activity == MSM_DO_FILLERS &&
         (next_packet(m) != m->awaited || rate_changed(m))) {
         m->fillers = 1;
+    }
+    if (m->clock_on) {
+        mddi_msm_raise(m, mddi_false_irq(m->env) & MSM_INT_LATCHED);
     }
     update_irq(m);
 }
@@ -460,5 +464,6 @@ const MddiHostType mddi_msm_host = {
     .fill = msm_fill,
     .update = msm_update,
     .status = msm_status,
+    .irq = msm_irq,
     .visit = msm_visit,
 };

@@ -73,6 +73,7 @@ enum {
     MSM_INT_REV_PKT_RECEIVED = 1 << 19,
     MSM_INT_REV_PKTS_AVAIL = 1 << 20,
     MSM_INT_ALL = (1 << 21) - 1,
+    MSM_INT_LATCHED = 1 << 2 | 0xf << 4 | 0xf << 9 | 3 << 18,
 };
 
 #define MSM_FIFO_SIZE 512
@@ -146,7 +147,6 @@ typedef struct MddiMsm {
     MddiMsmCore r;
     bool clock_on;
     MddiRate rate;
-    bool irq_level;
     uint32_t irq_seen, irq_lost;
 
     MddiState state;

@@ -185,8 +185,14 @@ static bool may_run(Usb *usb, Pipe *pipe)
 static void run_out(Usb *usb)
 {
     Pipe *pipe = &usb->pipes[MDDI_FORWARD];
+    MddiEnv *env = usb->link->env;
 
     if (!may_run(usb, pipe)) {
+        return;
+    }
+    if (pipe->moving && mddi_strikes(env, &env->faults.dma_error)) {
+        pipe->moving = false;
+        pipe->result = MDDI_USB_ERROR;
         return;
     }
     if (pipe->moving) {
@@ -201,7 +207,7 @@ static void run_out(Usb *usb)
     if (!pipe->left) {
         pipe->result = MDDI_USB_DONE;
         usb->transfers[MDDI_FORWARD]++;
-    } else if (usb->statuses < STATUSES && !usb->link->env->faults.stall) {
+    } else if (usb->statuses < STATUSES && !env->faults.stall) {
         size_t early = 0;
 
         /* The length has no event of its own: it says when the next is. */
@@ -297,13 +303,26 @@ static void finish_in(Usb *usb, size_t size)
 static void run_in(Usb *usb)
 {
     Pipe *pipe = &usb->pipes[MDDI_REVERSE], *out = &usb->pipes[MDDI_FORWARD];
+    MddiEnv *env = usb->link->env;
     size_t size;
 
     if (!may_run(usb, pipe)) {
         return;
     }
-    if (!usb->in_ready && !usb->link->env->settings.mute) {
+    if (pipe->moving && mddi_strikes(env, &env->faults.store_error)) {
+        usb->in_ready = pipe->moving = false;
+        pipe->result = MDDI_USB_ERROR;
+        return;
+    }
+    if (pipe->moving && mddi_strikes(env, &env->faults.lose_irq)) {
+        usb->in_ready = pipe->moving = false;
+    }
+    if (!usb->in_ready && !env->settings.mute) {
         prepare_in(usb);
+    }
+    if (!usb->in_ready && mddi_strikes(env, &env->faults.spurious_irq)) {
+        usb->in_ready = true;
+        usb->in_size = usb->in_sent = 0;
     }
     if (!usb->in_ready) {
         return;

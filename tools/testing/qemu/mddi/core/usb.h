@@ -22,6 +22,8 @@ typedef enum MddiUsbResult {
     MDDI_USB_STALL,
     /* The client sent more than the transfer had room for. */
     MDDI_USB_BABBLE,
+    /* The bus gave up on a transaction. */
+    MDDI_USB_ERROR,
 } MddiUsbResult;
 
 /* Moves the next bytes of a transfer, out of the host's buffer or into it. */
