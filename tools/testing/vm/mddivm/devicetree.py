@@ -35,13 +35,28 @@ def _decode(path: Path, data: bytes) -> str:
     return re.sub(r"\r\n?", "\n", text)
 
 
+def _check_included(path: Path, marks: Sequence[bytes] = ()) -> None:
+    """cpp and dtc read what is included themselves, and decode nothing."""
+    if not path.is_file():
+        return
+    with path.open("rb") as file:
+        start = file.read(4)
+    if b"\0" in start or start.startswith((*marks, *dict(ENCODINGS))):
+        raise UsageError(f"{path}: an included file must be saved as UTF-8"
+                         + (" without a byte-order mark" if marks else
+                            ", not as UTF-16 or UTF-32"))
+
+
 def preprocess(path: Path, text: str) -> str:
+    """The text, as if it were the file at this path."""
     name = re.sub(r'["\\\n]', "_", str(path))
     source = attempt(
         ["cpp", "-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp",
-         "-I", path.parent, "-I", TOP / "dts", "-I", TOP / "include",
+         "-I", ".", "-I", TOP / "dts", "-I", TOP / "include",
          "-I", kernel.source() / "scripts/dtc/include-prefixes", "-"],
-        stdin=f'#line 1 "{name}"\n{text}')
+        path.parent, stdin=f'#line 1 "{name}"\n{text}')
+    for included in re.findall(r'(?m)^# 1 "(.*)" 1$', source.stdout):
+        _check_included(path.parent / included)
     if source.returncode:
         raise UsageError(cause(source.stderr))
     return source.stdout
@@ -53,9 +68,11 @@ def _compile(path: Path, text: str, blob: Path) -> None:
         if tag not in source:
             raise UsageError(f"{path}: no {tag} tag; an overlay starts with "
                              "'/dts-v1/; /plugin/;'")
-    result = attempt(["dtc", "-@", "-I", "dts", "-O", "dtb", "-i", path.parent,
-                      "-o", blob, "-"], stdin=source)
+    result = attempt(["dtc", "-@", "-I", "dts", "-O", "dtb", "-o", blob, "-"],
+                     path.parent, stdin=source)
     if result.returncode:
+        for included in re.findall(r'/include/\s*"(.*?)"', source):
+            _check_included(path.parent / included, [codecs.BOM_UTF8])
         errors = [line for line in result.stderr.splitlines()
                   if "error" in line.lower()] or [cause(result.stderr)]
         raise UsageError(errors[0].removeprefix("Error: "))
