@@ -3,7 +3,7 @@
 --
 --   tshark -X lua_script:mddi.lua -r link.pcap
 --
--- Documentation/mddi/bringup.rst has the record format and some filters.
+-- Documentation/mddi/captures.rst has the record format and some filters.
 -- To add a protocol version, describe its packets and add it to VERSIONS.
 
 local mddi = Proto("mddi", "Mobile Display Digital Interface")

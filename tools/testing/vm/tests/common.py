@@ -11,6 +11,7 @@ from pathlib import Path
 from mddivm.util import Arg, DEPENDENT, VM_DIR
 
 MDDI_VM = VM_DIR / "mddi-vm"
+SMALL = "--icount", "--set", "width=160", "--set", "height=120"
 HEADER = "/dts-v1/;\n/plugin/;\n"
 
 

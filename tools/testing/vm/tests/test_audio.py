@@ -4,10 +4,9 @@
 import random
 import wave
 
-from .common import VmTest
+from .common import SMALL, VmTest
 
-HEADSET = ("--board", "headset", "--icount", "--set", "width=160",
-           "--set", "height=120")
+HEADSET = "--board", "headset", *SMALL
 WAIT = "until [ -e /proc/asound/MDDI ]; do sleep 0.1; done"
 
 

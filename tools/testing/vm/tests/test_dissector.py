@@ -3,12 +3,10 @@
 
 import random
 import shutil
-from pathlib import Path
 from struct import pack
 
 from . import shark
-from .common import VmTest
-from .shark import Fields, INFO, REVERSE, crc, packet, record, sealed
+from .shark import DissectorTest, REVERSE, crc, experts, packet, record, sealed
 
 BAD, GOOD, CODE = "0", "1", "2"
 HOST_CODE, FAULT_CODE, OVERLOAD_CODE = 0xe1d1, 0xe2c4, 0xe7b2
@@ -215,39 +213,11 @@ FAULTS = [
 ]
 
 
-def experts(tree: Fields) -> list[str]:
-    return [name.partition(".")[2] for name in tree
-            if name.startswith("expert.")]
-
-
-class Packets(VmTest):
-    kernels: list[str] = []
-
-    def capture(self, records: list[bytes]) -> Path:
-        path = self.scratch / "test.pcap"
-        shark.write_capture(path, records)
-        return path
-
-    def dissect(self, records: list[bytes], *args: str) -> list[Fields]:
-        trees = shark.trees(self.capture(records), *args)
-        self.assertEqual(len(trees), len(records))
-        return trees
-
-    def infos(self, records: list[bytes]) -> list[str]:
-        return [row[0] for row in shark.columns(self.capture(records), [INFO])]
-
+class Packets(DissectorTest):
     def test_every_type(self) -> None:
-        records = [data for data, _, _ in EVERY_TYPE]
-        self.assertEqual({data[10] for data in records},
+        self.assertEqual({data[10] for data, _, _ in EVERY_TYPE},
                          {0, 1, 2, 255, *range(56, 84)})
-        self.assertEqual(self.infos(records),
-                         [info for _, info, _ in EVERY_TYPE])
-        for tree, (_, info, text) in zip(self.dissect(records), EVERY_TYPE):
-            wanted = dict(item.split("=") for item in text.split())
-            wanted["crc.status"] = GOOD
-            self.assertEqual({name: tree.get(name) for name in wanted}, wanted,
-                             info)
-            self.assertEqual(experts(tree), [], info)
+        self.assert_dissected(EVERY_TYPE)
 
     def test_the_patents_vectors(self) -> None:
         status = bytes.fromhex("07 00 46 00 04 00 00 a1 0e")

@@ -1,12 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """tools/mddi/mddi.lua on packets of protocol version 1."""
 
-from pathlib import Path
 from struct import pack
 
 from . import shark
-from .common import VmTest
-from .shark import FORWARD, INFO, REVERSE, sealed
+from .shark import DissectorTest, FORWARD, REVERSE, sealed
 
 
 def record(kind: int, fields: bytes = b"", rest: bytes = b"",
@@ -79,37 +77,21 @@ FAULTS = [
 ]
 
 
-class Packets(VmTest):
-    kernels: list[str] = []
-
-    def capture(self, records: list[bytes]) -> Path:
-        path = self.scratch / "test.pcap"
-        shark.write_capture(path, records)
-        return path
-
+class Packets(DissectorTest):
     def test_every_type(self) -> None:
-        path = self.capture([data for data, _, _ in EVERY_TYPE])
-        self.assertEqual(shark.columns(path, [INFO]),
-                         [[info] for _, info, _ in EVERY_TYPE])
-        for tree, (_, info, text) in zip(shark.trees(path), EVERY_TYPE):
-            wanted = dict(item.split("=") for item in text.split())
-            wanted["crc.status"] = "1"
-            self.assertEqual({name: tree.get(name) for name in wanted}, wanted,
-                             info)
+        self.assert_dissected(EVERY_TYPE)
 
     def test_faults(self) -> None:
-        rows = shark.columns(self.capture([data for data, _ in FAULTS]),
-                             [INFO])
+        infos = self.infos([data for data, _ in FAULTS])
         self.assertEqual(
-            [row[0][-len(end):] for row, (_, end) in zip(rows, FAULTS)],
+            [info[-len(end):] for info, (_, end) in zip(infos, FAULTS)],
             [end for _, end in FAULTS])
 
     def test_each_truncation_is_told(self) -> None:
         records = [data[:size] for data, _, _ in EVERY_TYPE
                    for size in range(8, min(len(data), 90))]
         self.assertEqual(
-            ["expert.truncated" in tree
-             for tree in shark.trees(self.capture(records))],
+            ["expert.truncated" in tree for tree in self.dissect(records)],
             [True] * len(records))
 
     def test_one_filter_serves_both_versions(self) -> None:

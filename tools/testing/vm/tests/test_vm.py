@@ -10,9 +10,10 @@ import subprocess
 import termios
 
 from mddivm import board
-from mddivm.util import Arg, output
+from mddivm.util import Arg, attempt, output
 
 from .common import HEADER, MDDI_VM, Run, VmTest
+from .shark import FORWARD, REVERSE, read_capture
 
 
 class Mistakes(VmTest):
@@ -58,6 +59,12 @@ class Mistakes(VmTest):
         old.write_text("precious")
         self.refused("width", "--capture", old, "--set", "width=0")
         self.assertEqual(old.read_text(), "precious")
+
+    def test_home_with_a_space(self) -> None:
+        child = attempt([MDDI_VM, "--", "true"],
+                        env={"HOME": str(self.scratch)})
+        self.assert_one_line(Run(child.returncode, b"", child.stderr), 125,
+                             "set XDG_CACHE_HOME to a path without spaces")
 
     def test_overlay_source(self) -> None:
         for body, pattern in (
@@ -179,18 +186,12 @@ class OneBoot(VmTest):
                          (b"\x89PNG\r\n\x1a\n", b"IHDR", 322, 241))
 
     def test_capture(self) -> None:
-        pcap = (self.scratch / "a.pcap").read_bytes()
-        self.assertEqual(struct.unpack_from("<IHH12xI", pcap),
-                         (0xa1b23c4d, 2, 4, 147))
-        offset, directions = 24, set()
-        while offset < len(pcap):
-            size, direction, length = struct.unpack_from("<8xI4xB7xH", pcap,
-                                                         offset)
-            self.assertEqual(size, 8 + 2 + length)
-            directions.add(direction)
-            offset += 16 + size
-        self.assertEqual((offset, directions), (len(pcap), {0, 1}))
-        self.assertGreater(offset, 322 * 241 * 3)
+        ways, packets = zip(*read_capture(self.scratch / "a.pcap"))
+        self.assertEqual(set(ways), {FORWARD, REVERSE})
+        for packet in packets:
+            self.assertEqual(len(packet),
+                             2 + int.from_bytes(packet[:2], "little"))
+        self.assertGreater(sum(map(len, packets)), 322 * 241 * 3)
 
 
 class Endings(VmTest):
