@@ -143,7 +143,6 @@ def versions(path: Path) -> str:
 
 
 GUEST = Archive("bookworm", "arm64")
-ARMHF = Archive("bookworm", "armhf")
 NEXT_GUEST = Archive("trixie", "arm64")
 BACKPORTS = Archive("trixie-backports", "arm64")
 NEXT_SOURCE = Archive("trixie", "source")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The guest's kernels, and the headers of one for 32-bit Arm."""
+"""The guest's kernels."""
 
 import lzma
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from .util import CROSS, Error, JOBS, VM_DIR, only, run_logged
 
 SERIES = "6.12"
 MAKE = ["make", JOBS, "ARCH=arm64", f"CROSS_COMPILE={CROSS}"]
-MAKE_ARM32 = ["make", JOBS, "ARCH=arm", "CROSS_COMPILE=arm-linux-gnueabihf-"]
 
 
-def _external(make: Sequence[str], kdir: Path, sources: Path) -> list[str]:
+def external(make: Sequence[str], kdir: Path, sources: Path) -> list[str]:
+    """The command that builds external modules."""
     return [*make, "-C", str(kdir), f"M={sources}",
             "CONFIG_DEBUG_INFO_BTF_MODULES="]
 
@@ -27,8 +27,7 @@ class Kernel:
     modules: Path  # lib/modules/RELEASE
 
     def make(self, sources: Path) -> list[str]:
-        """The command that builds external modules against this kernel."""
-        return _external(MAKE, self.kdir, sources)
+        return external(MAKE, self.kdir, sources)
 
     def _dependencies(self) -> dict[str, list[str]]:
         text = (self.modules / "modules.dep").read_text()
@@ -88,8 +87,8 @@ def latest_source() -> Path:
                       fetch) / "src"
 
 
-def _fetch_headers(archive: debian.Archive, flavour: str, dest: Path,
-                   log: Path) -> str:
+def fetch_headers(archive: debian.Archive, flavour: str, dest: Path,
+                  log: Path) -> str:
     """Unpack what external modules build against; return its release."""
     headers = archive.dependency(f"linux-headers-{SERIES}-{flavour}",
                                  r"linux-headers-\S+", log)
@@ -107,34 +106,8 @@ def _fetch_headers(archive: debian.Archive, flavour: str, dest: Path,
     return release
 
 
-def _modpost_arm32() -> Path:
-    """Debian's modpost takes a device table's pointers to be the host's."""
-    src = source()
-
-    def build(dest: Path, log: Path) -> None:
-        for target in "allnoconfig", "prepare0":
-            run_logged([*MAKE_ARM32, "-C", src, f"O={dest}", target], log)
-
-    return cache.step("modpost-arm32", debian.versions(src.parent),
-                      "building modpost for 32-bit Arm",
-                      build) / "scripts/mod/modpost"
-
-
-def make_arm32(sources: Path) -> list[str]:
-    """The command that builds external modules for Debian's armmp kernel."""
-    def fetch(dest: Path, log: Path) -> None:
-        _fetch_headers(debian.ARMHF, "armmp", dest, log)
-
-    path = cache.step("linux-armmp", SERIES,
-                      f"fetching Debian's armmp headers of Linux {SERIES}",
-                      fetch)
-    kdir = only(path.glob("usr/src/linux-headers-*-armmp"), "header tree")
-    return [*_external(MAKE_ARM32, kdir, sources),
-            f"MODPOST={_modpost_arm32()}"]
-
-
 def _fetch_stock(dest: Path, log: Path) -> None:
-    release = _fetch_headers(debian.GUEST, "arm64", dest, log)
+    release = fetch_headers(debian.GUEST, "arm64", dest, log)
     debian.GUEST.unpack([f"linux-image-{release}"], dest, log)
     run_logged(["depmod", "--basedir", dest, release], log)
 
@@ -152,6 +125,12 @@ def _options(config: Path) -> list[str]:
             if line.startswith("CONFIG_")]
 
 
+def fragments(*names: str) -> list[str]:
+    """The options in these files of configs/."""
+    return [line for name in names
+            for line in _options(VM_DIR / f"configs/{name}.config")]
+
+
 def configure(make: Sequence[str], wanted: list[str], dest: Path,
               log: Path) -> None:
     """Make dest/.config from allnoconfig and these lines."""
@@ -159,15 +138,15 @@ def configure(make: Sequence[str], wanted: list[str], dest: Path,
     run_logged([*make, f"KCONFIG_ALLCONFIG={dest / 'fragment'}",
                 "allnoconfig"], log)
     got = _options(dest / ".config")
+    enabled = {line.split("=")[0] + "=n" for line in got}
     lost = [line for line in wanted
-            if line not in got and not line.endswith("=n")]
+            if (line in enabled if line.endswith("=n") else line not in got)]
     if lost:
         raise Error(f"no effect on the kernel: {' '.join(lost)}")
 
 
 def _built(name: str, src: Path, minutes: int) -> Kernel:
-    wanted = [*_options(VM_DIR / "configs/common.config"),
-              *_options(VM_DIR / f"configs/{name}.config")]
+    wanted = fragments("common", name)
 
     def build(dest: Path, log: Path) -> None:
         make = [*MAKE, "-C", str(src), f"O={dest}", "KBUILD_BUILD_USER=mddi",

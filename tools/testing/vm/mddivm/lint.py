@@ -5,12 +5,11 @@ import functools
 import os
 import re
 import sys
-import tempfile
 import time
 from pathlib import Path
 from typing import Callable
 
-from . import cache, dtlint, kernel, payload, qemu, util
+from . import cache, dtlint, kernel, qemu, targets, util
 from .util import Error, TOP, UsageError, complaints
 
 PYTHON = ["/usr/bin/python3", "-s", "-m"]
@@ -58,27 +57,19 @@ def _qemu_checkpatch() -> str:
                        *_files(rf"^{MODEL_DIR}.*(\.[ch]|trace-events)$")])
 
 
-def _kbuild(make: Callable[[Path], list[str]], *flags: str) -> str:
-    """Build the modules afresh: a cached object would hide its warnings."""
-    with tempfile.TemporaryDirectory(dir=cache.root()) as scratch:
-        cache.mirror(payload.module_sources(), Path(scratch))
-        text = complaints([*make(Path(scratch)), "-s", *flags, "modules"])
-        return text.replace(f"{scratch}/", "")
-
-
 def _warnings() -> str:
-    return "".join(_kbuild(kernel.KERNELS[name]().make, "W=1")
-                   for name in ("stock", "debug"))
+    return targets.build(kernel.KERNELS["stock"]().make, "W=1").complaints
 
 
 def _arm32() -> str:
-    return _kbuild(kernel.make_arm32, "-k", "W=1")
+    return targets.build(targets.arm32, "W=1").complaints
 
 
 def _sparse() -> str:
     # This sparse does not know the cleanup attribute, so it misses the unlock
     # of every guard(). Lockdep checks the balance of locks in the tests.
-    return _kbuild(kernel.KERNELS["debug"]().make, "C=1", "CF=-Wno-context")
+    return targets.build(kernel.KERNELS["debug"]().make, "W=1", "C=1",
+                         "CF=-Wno-context").complaints
 
 
 def _kernel_doc() -> str:
@@ -94,7 +85,8 @@ def _abi() -> str:
 
 
 def _shellcheck() -> str:
-    scripts = [name for name in _all_files() if name.endswith(".sh")
+    scripts = [name for name in _all_files()
+               if name.endswith((".sh", "dkms.conf"))
                or re.match(rb"#!.*\b(ba)?sh\b", (TOP / name).read_bytes())]
     return complaints(["shellcheck", "--format=gcc", *scripts])
 
