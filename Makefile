@@ -11,7 +11,7 @@ endif
 VM := tools/testing/vm
 MDDI_VM := $(VM)/mddi-vm
 
-.PHONY: modules modules_install clean run shell test test-long lint bench help
+.PHONY: modules modules_install deb series clean run shell test test-long coverage lint bench help
 
 modules modules_install:
 	@test -e "$(KDIR)/scripts" || { \
@@ -20,6 +20,12 @@ modules modules_install:
 	@test $(words $(CURDIR)) = 1 || { \
 		echo "The kernel cannot build modules in a path with a space: $(CURDIR)" >&2; exit 1; }
 	$(MAKE) -C "$(KDIR)" M="$(CURDIR)" $@
+
+deb:
+	@$(VM)/launch deb
+
+series:
+	@$(VM)/launch series $(if $(KSRC),"$(KSRC)")
 
 clean:
 	if test -e "$(KDIR)/scripts" && test $(words $(CURDIR)) = 1; then \
@@ -39,6 +45,9 @@ test:
 
 test-long:
 	@$(VM)/launch suite --long $(TESTS)
+
+coverage:
+	@$(VM)/launch suite --coverage $(TESTS)
 
 lint:
 	@$(VM)/launch lint $(LINT)
@@ -61,10 +70,13 @@ bench:
 help:
 	@echo "make                  Build the modules (KDIR=, ARCH=, CROSS_COMPILE=)"
 	@echo "make modules_install  Install them (INSTALL_MOD_PATH=)"
+	@echo "make deb              A DKMS package, in build/"
+	@echo "make series           A patch series for the newest kernel (or KSRC=), in build/series"
 	@echo "make run              Boot, draw, print the link and write build/screen.png"
 	@echo "make shell            A root shell in the same machine, with the display on VNC"
 	@echo "make test             Model tests, KUnit and kselftests (TESTS= picks some)"
-	@echo "make test-long        The kselftests over more seeds, cables and clients"
+	@echo "make test-long        The slow tests: more seeds, faults and kernels, and installing"
+	@echo "make coverage         The line coverage of KUnit and the kselftests"
 	@echo "make lint             Style and static checks (LINT= picks some)"
 	@echo "make bench            The benchmarks, in link time"
 	@echo "make clean            Remove what was built in this directory"

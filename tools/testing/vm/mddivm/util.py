@@ -4,6 +4,7 @@
 import hashlib
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -110,6 +111,14 @@ def complaints(argv: Sequence[Arg], env: Optional[Mapping[str, str]] = None,
     if result.returncode and not text:
         return f"{argv[0]}: exit status {result.returncode}\n"
     return text
+
+
+def git_setting(name: str) -> str:
+    """From the user's own configuration; empty if it or git is missing."""
+    if not shutil.which("git"):
+        return ""
+    return subprocess.run(["git", "-C", TOP, "config", name], text=True,
+                          capture_output=True).stdout.strip()
 
 
 def cause(text: str) -> str:
