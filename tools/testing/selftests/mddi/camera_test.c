@@ -12,8 +12,6 @@
 /* Offsets in a video packet */
 #define AT_START_X	14
 #define AT_PIXELS	22
-/* Two bursts of the kernel's rate limit, and its notes on what it held back */
-#define LOG_LINES	22
 
 /* Waits for some good frames in a row. Returns how many were flagged before them. */
 static unsigned int await_good_frames(struct camera *camera)

@@ -3,12 +3,13 @@
 #include <endian.h>
 #include <fcntl.h>
 
+#include "lib/wire.h"
+
 #include "harness.h"
 
 #define CLIENT_DIR	LINK_DIR ".client"
 #define DRIVER_DIR	"/sys/bus/mddi/drivers/mddi-client-generic"
 #define TRACING		"/sys/kernel/tracing"
-#define PACKET_REGISTER	146
 #define REGISTER_DATA	14
 #define ATTEMPTS	3
 
@@ -42,15 +43,8 @@ static void put_word(size_t offset, u32 word)
 
 static void seal(void)
 {
-	u32 crc = ~0;
-
-	for (size_t i = AT_RECORDS; i < image.size; i++) {
-		crc ^= image.bytes[i];
-		for (int bit = 0; bit < 8; bit++)
-			crc = crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0);
-	}
 	put_word(AT_SIZE, image.size);
-	put_word(AT_CRC, ~crc);
+	put_word(AT_CRC, crc32_of(image.bytes + AT_RECORDS, image.size - AT_RECORDS));
 }
 
 static void append_words(const u32 *words, size_t count)

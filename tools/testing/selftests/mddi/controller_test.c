@@ -2,13 +2,10 @@
 /* The reference controller and its PHY: their DMA, and their faults. */
 #include "harness.h"
 
-#define ENDLESS		1000000
-
 static void inject(const char *fault, unsigned int value)
 {
 	may_complain();
-	fixture_defer("fault %s 0", fault);
-	fixture("fault %s %u", fault, value);
+	set_fault(fault, value);
 }
 
 MDDI_FORMAT_FIXTURE(dma);

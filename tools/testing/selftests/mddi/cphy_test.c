@@ -4,9 +4,6 @@
  *
  * The tests hold for every method and divisor that the device tree can name.
  */
-#include <endian.h>
-#include <glob.h>
-
 #include "link_harness.h"
 
 #define BOARD_MBPS	810
@@ -22,39 +19,14 @@ struct range {
 	int count;
 };
 
-/* Returns false if the PHY's node lacks the property. */
-static bool phy_property(const char *name, void *value, size_t size)
-{
-	char pattern[128];
-	bool found;
-	glob_t paths;
-	FILE *file;
-
-	snprintf(pattern, sizeof(pattern), HOST_DIR "/of_node/../phy*/%s", name);
-	if (glob(pattern, 0, NULL, &paths))
-		return false;
-	file = fopen(paths.gl_pathv[0], "re");
-	globfree(&paths);
-	if (!file)
-		fail("the PHY's %s: %m", name);
-	found = fread(value, 1, size, file);
-	fclose(file);
-	return found;
-}
-
 static unsigned int forced_divisor(void)
 {
-	u32 cell;
-
-	return phy_property("qemu,recovery-divisor", &cell, sizeof(cell)) ? be32toh(cell) : 0;
+	return board_number(BOARD_PHY("qemu,recovery-divisor"), 0);
 }
 
 static bool method_is(const char *name)
 {
-	char method[16] = "symbols";
-
-	phy_property("qemu,calibration", method, sizeof(method) - 1);
-	return !strcmp(method, name);
+	return !strcmp(board_text(BOARD_PHY("qemu,calibration"), "symbols"), name);
 }
 
 /* The delays with which the host's receiver works now, by the formulas of cphy.rst. */

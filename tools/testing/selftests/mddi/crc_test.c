@@ -7,8 +7,6 @@
 
 #include "harness.h"
 
-#define CRC32_POLYNOMIAL	0xedb88320
-
 struct entry {
 	u32 frame;
 	u32 crc;
@@ -16,14 +14,7 @@ struct entry {
 
 static u32 picture_crc(const struct fb *picture)
 {
-	u32 crc = ~0U;
-
-	for (size_t i = 0; i < picture->size; i++) {
-		crc ^= picture->memory[i];
-		for (int bit = 0; bit < 8; bit++)
-			crc = crc >> 1 ^ (crc & 1 ? CRC32_POLYNOMIAL : 0);
-	}
-	return ~crc;
+	return crc32_of(picture->memory, picture->size);
 }
 
 static int start_capture(struct kms *kms)

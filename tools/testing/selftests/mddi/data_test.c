@@ -20,8 +20,6 @@
 #define SHORT_BYTES	10000
 /* Several of the host's polls */
 #define QUIET_MS	350
-/* Two bursts of the kernel's rate limit, and its notes on what it held back */
-#define LOG_LINES	22
 
 /* Offsets in a packet */
 enum { AT_LENGTH, AT_SESSION = 5, AT_POLL, AT_OFFSET, AT_ACK = 9, AT_BYTES = 13 };

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The D-PHY's driver does what its device tree asks, for a client without an oscillator. */
-#include <endian.h>
-#include <glob.h>
-
 #include "link_harness.h"
 
 #define DEFAULT_COMMAND		0x9f
@@ -10,25 +7,6 @@
 #define WAKE_UP_NS		NSEC_PER_MSEC
 
 MDDI_FIXTURE(dphy, NEEDS_MODEL | NEEDS_ICOUNT | NEEDS_DPHY);
-
-/* The PHY's node is beside the controller's. */
-static u32 phy_number(const char *property, u32 absent)
-{
-	char pattern[128];
-	glob_t found;
-	FILE *file;
-	u32 cell;
-
-	snprintf(pattern, sizeof(pattern), HOST_DIR "/of_node/../*/%s", property);
-	if (glob(pattern, 0, NULL, &found))
-		return absent;
-	file = fopen(found.gl_pathv[0], "rb");
-	if (!file || fread(&cell, sizeof(cell), 1, file) != 1)
-		fail("reading %s", found.gl_pathv[0]);
-	fclose(file);
-	globfree(&found);
-	return be32toh(cell);
-}
 
 static u64 clocks_of(u64 commands)
 {
@@ -58,7 +36,7 @@ static const char *send_update_alone(struct kms *kms, struct fb *fb)
 
 TEST_F(dphy, sends_the_fewest_commands_that_suffice)
 {
-	u32 clocks = phy_number("qemu,client-clocks", 0);
+	u32 clocks = board_number(BOARD_PHY("qemu,client-clocks"), 0);
 	struct fb *fb = show_noise(self->kms, XRGB8888);
 	const char *mark = fixture_mark();
 	u64 count;
@@ -70,7 +48,7 @@ TEST_F(dphy, sends_the_fewest_commands_that_suffice)
 	EXPECT_GE(clocks_of(count), clocks);
 	if (count) {
 		EXPECT_LT(clocks_of(count - 1), clocks);
-		EXPECT_EQ(phy_number("qemu,clocking-command", DEFAULT_COMMAND),
+		EXPECT_EQ(board_number(BOARD_PHY("qemu,clocking-command"), DEFAULT_COMMAND),
 			  fixture_get("dphy-last-command"));
 	}
 	EXPECT_EQ(0, fixture_get("dphy-escape-errors"));

@@ -182,11 +182,7 @@ TEST_F(slow_link, flips_do_not_outlast_drms_patience)
 
 TEST_F(slow_link, file_closes_with_flips_pending)
 {
-	struct kms *kms = self->kms;
-	struct fb *first = start_slow(kms), *second = kms_fb(kms, XRGB8888);
-
-	kms_flip(kms, second, NULL, 0, KMS_ASYNC);
-	ASSERT_EQ(0, kms_try_flip(kms, first, NULL, 0, KMS_ASYNC));
-	kms_close(kms);
+	queue_two_frames(self->kms);
+	kms_close(self->kms);
 	show_noise(kms_open(), XRGB8888);
 }

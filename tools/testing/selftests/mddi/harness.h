@@ -30,25 +30,33 @@
 /* A frame may start up to this much less than a refresh after one that was late. */
 #define PACE_SLACK_NS	(200 * NSEC_PER_USEC)
 
+/* The kernel's rate limit. A flood may fill two bursts, each with a note on what it held back. */
+#define LOG_INTERVAL_MS	5000
+#define LOG_BURST	10
+#define LOG_LINES	(2 * (LOG_BURST + 1))
+
+/* A count of faults that no test outlasts */
+#define ENDLESS		1000000
+
 #define XRGB8888	DRM_FORMAT_XRGB8888
 #define RGB565		DRM_FORMAT_RGB565
 
 enum {
 	ANY_BOARD = 0,
-	NEEDS_MODEL = 1,
-	NEEDS_PM_TEST = 2,
-	NEEDS_EIGHT_PAIRS = 4,
-	NEEDS_POLLING = 8,
+	NEEDS_MODEL = 1 << 0,
+	NEEDS_PM_TEST = 1 << 1,
+	NEEDS_EIGHT_PAIRS = 1 << 2,
+	NEEDS_POLLING = 1 << 3,
 	/* For what depends on the processor's speed */
-	NEEDS_ICOUNT = 16,
-	NEEDS_STEREO = 32,
-	NEEDS_TEAR_LINE = 64,
-	NEEDS_NO_MEMORY = 128,
-	NEEDS_PANEL = 256,
-	NEEDS_VIDEO_INPUT = 512,
-	NEEDS_DESCRIBED_CLIENT = 1024,
-	NEEDS_DPHY = 2048,
-	NEEDS_MSM = 16384,
+	NEEDS_ICOUNT = 1 << 4,
+	NEEDS_STEREO = 1 << 5,
+	NEEDS_TEAR_LINE = 1 << 6,
+	NEEDS_NO_MEMORY = 1 << 7,
+	NEEDS_PANEL = 1 << 8,
+	NEEDS_VIDEO_INPUT = 1 << 9,
+	NEEDS_DESCRIBED_CLIENT = 1 << 10,
+	NEEDS_DPHY = 1 << 11,
+	NEEDS_MSM = 1 << 12,
 };
 
 static const struct {
@@ -224,6 +232,33 @@ static inline void redraw(struct kms *kms, struct fb *fb)
 	fb_noise(fb);
 	kms_flip(kms, fb, NULL, 0, KMS_ASYNC);
 	screen_expect(fb);
+}
+
+/* The least that wakes the link. */
+static inline void flip_one_pixel(struct kms *kms, struct fb *fb)
+{
+	struct drm_mode_rect clip = rect(0, 0, 1, 1);
+
+	fb_noise_rect(fb, clip);
+	kms_flip(kms, fb, &clip, 1, KMS_ASYNC);
+}
+
+/* Puts one frame on a slow link and returns another, whose flip waits behind it. */
+static inline struct fb *queue_two_frames(struct kms *kms)
+{
+	struct fb *first = show_noise_slowly(kms, XRGB8888, 300), *second = kms_fb(kms, XRGB8888);
+
+	kms_flip(kms, first, NULL, 0, KMS_ASYNC);
+	if (kms_try_flip(kms, second, NULL, 0, KMS_ASYNC))
+		fail("the second flip was refused");
+	return second;
+}
+
+/* One of the fixture's faults, until the test ends. */
+static inline void set_fault(const char *fault, unsigned int value)
+{
+	fixture_defer("fault %s 0", fault);
+	fixture("fault %s %u", fault, value);
 }
 
 static void resume_console(void)

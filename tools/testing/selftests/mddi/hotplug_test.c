@@ -46,13 +46,8 @@ TEST_F(hotplug, lets_flips_complete_without_a_client)
 TEST_F(hotplug, in_the_middle_of_a_frame)
 {
 	struct kms *kms = self->kms;
-	struct fb *first, *second;
+	struct fb *second = queue_two_frames(kms);
 
-	first = show_noise_slowly(kms, XRGB8888, 300);
-	second = kms_fb(kms, XRGB8888);
-
-	kms_flip(kms, first, NULL, 0, KMS_ASYNC);
-	ASSERT_EQ(0, kms_try_flip(kms, second, NULL, 0, KMS_ASYNC));
 	client_unplug();
 	kms_wait_event(kms);
 	client_plug();

@@ -27,8 +27,6 @@
 #define KEYBOARD_BYTES		13
 #define POINTER_BYTES		9
 #define REPORTS_PER_SECOND	2000
-/* Two bursts of the kernel's rate limit, and its notes on what it held back */
-#define LOG_LINES		22
 
 static void expect_event(int fd, unsigned int type, unsigned int code, int value)
 {

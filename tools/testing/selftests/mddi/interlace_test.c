@@ -6,7 +6,6 @@
 #include "harness.h"
 
 #define VIDEO_ATTRIBUTES	(PACKET_FIELDS + 2)
-#define PACKET_VIDEO_V1		16
 #define VIDEO_V1_ATTRIBUTES	8
 #define ALTERNATE_ROWS		0x04
 #define ALTERNATE_COLUMNS	0x08

@@ -23,20 +23,7 @@ static u64 request_limit(void)
 
 static bool link_status_is_bad(struct kms *kms)
 {
-	drmModeConnector *connector = drmModeGetConnectorCurrent(kms->fd, kms->connector);
-	s64 status = -1;
-
-	for (int i = 0; connector && i < connector->count_props; i++) {
-		drmModePropertyRes *property = drmModeGetProperty(kms->fd, connector->props[i]);
-
-		if (property && !strcmp(property->name, "link-status"))
-			status = connector->prop_values[i];
-		drmModeFreeProperty(property);
-	}
-	drmModeFreeConnector(connector);
-	if (status < 0)
-		fail("the connector has no link-status");
-	return status == DRM_MODE_LINK_STATUS_BAD;
+	return kms_get(kms, kms->connector, "link-status") == DRM_MODE_LINK_STATUS_BAD;
 }
 
 MDDI_FIXTURE(ladder, NEEDS_MODEL);

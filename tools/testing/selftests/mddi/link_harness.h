@@ -39,6 +39,13 @@ static inline struct fb *prepare_flight(struct kms *kms)
 	return fb;
 }
 
+/* For defer(), in a test that changes what the host's driver only reads in its probe. */
+static inline void probe_again(void *unused)
+{
+	link_probe_again();
+	wait_until(link_is_up());
+}
+
 /* Since @mark the client has seen nothing wrong, and exactly @frames whole frames. */
 static inline void expect_no_glitch(struct __test_metadata *_metadata, struct kms *kms,
 				    const char *mark, u64 frames)

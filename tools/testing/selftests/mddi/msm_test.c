@@ -4,23 +4,8 @@
 
 #include "link_harness.h"
 
-#define ENDLESS		1000000
 /* Enough status packets to go round any ring a few times */
 #define MOST_FRAMES	2000
-
-static void inject(const char *fault, unsigned int value)
-{
-	fixture_defer("fault %s 0", fault);
-	fixture("fault %s %u", fault, value);
-}
-
-static void touch(struct kms *kms, struct fb *fb)
-{
-	struct drm_mode_rect clip = rect(0, 0, 1, 1);
-
-	fb_noise_rect(fb, clip);
-	kms_flip(kms, fb, &clip, 1, KMS_ASYNC);
-}
 
 MDDI_FIXTURE(msm, NEEDS_MODEL | NEEDS_MSM);
 
@@ -52,7 +37,7 @@ TEST_F(msm, reads_a_packet_that_wraps_in_the_ring)
 
 	for (frames = 0; fixture_since(mark, "msm-split-packets") < 2; frames++) {
 		ASSERT_LT(frames, MOST_FRAMES);
-		touch(self->kms, fb);
+		flip_one_pixel(self->kms, fb);
 	}
 	screen_expect(fb);
 	/* A status that was misread would have cost a repair. */
@@ -69,7 +54,7 @@ TEST_F(msm, takes_an_interrupt_without_a_packet)
 
 	/* On a slow link the handler runs long before the window ends. */
 	link_slow_down(7680);
-	inject("empty-irq", ENDLESS);
+	set_fault("empty-irq", ENDLESS);
 	redraw(self->kms, fb);
 	EXPECT_GT(fixture_since(mark, "msm-empty-irqs"), 0);
 	expect_no_glitch(_metadata, self->kms, mark, 1);
@@ -121,7 +106,7 @@ TEST_F(msm, repeats_a_frame_after_an_underrun)
 	const char *mark = fixture_mark();
 
 	may_complain();
-	inject("underrun", 1);
+	set_fault("underrun", 1);
 	redraw(self->kms, fb);
 	EXPECT_EQ(1, fixture_since(mark, "msm-underruns"));
 	EXPECT_EQ(0, fixture_since(mark, "power-cycles"));
@@ -133,7 +118,7 @@ TEST_F(msm, gets_out_of_both_states_at_once)
 	struct fb *fb = show_noise(self->kms, XRGB8888);
 	const char *mark = fixture_mark();
 
-	inject("both-states", 1);
+	set_fault("both-states", 1);
 	redraw(self->kms, fb);
 	EXPECT_EQ(1, fixture_since(mark, "msm-both-states"));
 	redraw(self->kms, fb);
@@ -169,12 +154,6 @@ FIXTURE_VARIANT_ADD(core, 0x09) { 0x09 };
 FIXTURE_VARIANT_ADD(core, 0x18) { 0x18 };
 FIXTURE_VARIANT_ADD(core, 0x28) { 0x28 };
 FIXTURE_VARIANT_ADD(core, 0x30) { 0x30 };
-
-static void probe_again(void *unused)
-{
-	link_probe_again();
-	wait_until(link_is_up());
-}
 
 TEST_F(core, works_through_hibernation_and_a_replug)
 {

@@ -6,14 +6,6 @@
 #define DELAY		LINK_DIR "/power/autosuspend_delay_ms"
 #define QUIET_MS	500
 
-static void touch(struct kms *kms, struct fb *fb)
-{
-	struct drm_mode_rect clip = rect(0, 0, 1, 1);
-
-	fb_noise_rect(fb, clip);
-	kms_flip(kms, fb, &clip, 1, KMS_ASYNC);
-}
-
 MDDI_FIXTURE(runtime_pm, ANY_BOARD);
 
 TEST_F(runtime_pm, control_keeps_the_link_awake)
@@ -23,7 +15,7 @@ TEST_F(runtime_pm, control_keeps_the_link_awake)
 	file_override(DELAY, "0");
 	file_override(CONTROL, "on");
 	wait_until(link_state_is("active"));
-	touch(self->kms, fb);
+	flip_one_pixel(self->kms, fb);
 	sleep_ms(200);
 	EXPECT_TRUE(link_state_is("active"));
 
@@ -37,7 +29,7 @@ TEST_F(runtime_pm, waits_for_the_delay)
 	u64 start_ns = now_ns();
 
 	file_override(DELAY, "400");
-	touch(self->kms, fb);
+	flip_one_pixel(self->kms, fb);
 	wait_until(link_state_is("active") || now_ns() - start_ns > 400 * NSEC_PER_MSEC);
 	link_wait_asleep();
 	EXPECT_GE(now_ns() - start_ns, 400 * NSEC_PER_MSEC);
@@ -74,7 +66,7 @@ TEST_F(hibernation, ends_for_the_host)
 	u64 wakeups = link_counter("host_wakeups");
 	const char *mark = fixture_mark();
 
-	touch(self->kms, fb);
+	flip_one_pixel(self->kms, fb);
 	screen_expect(fb);
 	EXPECT_EQ(1, fixture_since(mark, "wakes"));
 	EXPECT_EQ(1, fixture_since(mark, "wakes-host"));
@@ -102,7 +94,7 @@ TEST_F(hibernation, ends_for_both_at_once)
 	const char *mark = fixture_mark();
 
 	fixture("request-at-wake 0");
-	touch(self->kms, fb);
+	flip_one_pixel(self->kms, fb);
 	screen_expect(fb);
 	EXPECT_EQ(1, fixture_since(mark, "wakes-both"));
 	EXPECT_GE(fixture_since(mark, "reverse-70"), 1);
@@ -121,7 +113,7 @@ TEST_F(hibernation, loses_no_request_made_as_it_begins)
 
 		fixture("log-clear");
 		fixture("request-at-shutdown %u", delays_ns[i]);
-		touch(self->kms, fb);
+		flip_one_pixel(self->kms, fb);
 		wait_until(fixture_since(mark, "hibernations") >= 2);
 		link_wait_asleep();
 
@@ -197,12 +189,8 @@ TEST_F(suspend_client, loses_power_and_gets_its_picture_back)
 TEST_F(suspend_client, with_frames_in_flight)
 {
 	struct kms *kms = self->kms;
-	struct fb *first, *second;
+	struct fb *second = queue_two_frames(kms);
 
-	first = show_noise_slowly(kms, XRGB8888, 300);
-	second = kms_fb(kms, XRGB8888);
-	kms_flip(kms, first, NULL, 0, KMS_ASYNC);
-	ASSERT_EQ(0, kms_try_flip(kms, second, NULL, 0, KMS_ASYNC));
 	suspend_devices();
 	kms_wait_event(kms);
 	screen_expect(second);

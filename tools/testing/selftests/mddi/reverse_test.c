@@ -4,7 +4,6 @@
 
 #include "harness.h"
 
-#define ENDLESS		1000000
 /* A status, a capability and some slack: the most that a poll should make room for. */
 #define POLL_BYTES	128
 

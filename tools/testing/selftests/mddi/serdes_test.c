@@ -1,35 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The embedded clock: a client that is only described, changes of rate, and lost locks. */
-#include <endian.h>
-#include <glob.h>
-
 #include "harness.h"
-
-#define PHY_PROPERTIES	"/sys/class/phy/*/of_node/"
-
-static bool has_phy_property(const char *name, u32 *value)
-{
-	char pattern[128];
-	glob_t found;
-	FILE *file;
-
-	snprintf(pattern, sizeof(pattern), PHY_PROPERTIES "%s", name);
-	if (glob(pattern, 0, NULL, &found))
-		return false;
-	file = fopen(found.gl_pathv[0], "re");
-	if (!file || (value && fread(value, sizeof(*value), 1, file) != 1))
-		fail("cannot read the PHY's %s", name);
-	fclose(file);
-	globfree(&found);
-	return true;
-}
 
 /* 0 unless the sender trains after a fixed time. */
 static u64 fixed_wait_ns(void)
 {
-	u32 cell;
-
-	return has_phy_property("qemu,notice-us", &cell) ? be32toh(cell) * NSEC_PER_USEC : 0;
+	return board_number(BOARD_PHY("qemu,notice-us"), 0) * NSEC_PER_USEC;
 }
 
 /* A wake-up trains the client too, so these tests keep the link from sleeping. */
@@ -133,7 +109,7 @@ TEST_F(rate, follows_the_mode_in_band)
 
 		EXPECT_EQ(1, fixture_since(mark, "serdes-notices"));
 		EXPECT_EQ(1, fixture_since(mark, "serdes-trainings"));
-		EXPECT_EQ(has_phy_property("qemu,notice-by-unlock", NULL),
+		EXPECT_EQ(board_has(BOARD_PHY("qemu,notice-by-unlock")),
 			  fixture_since(mark, "serdes-pll-holds"));
 		EXPECT_EQ(0, fixture_since(mark, "serdes-errors"));
 		EXPECT_EQ(0, fixture_since(mark, "serdes-lost-packets"));

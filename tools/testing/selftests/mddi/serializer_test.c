@@ -6,12 +6,6 @@
 /* The PLL's steps are finer than this part of a rate. */
 #define PLL_STEPS		200
 
-static void probe_again(void *unused)
-{
-	link_probe_again();
-	wait_until(link_is_up());
-}
-
 /* Nobody may use the link between the change and the driver's reading of it. */
 static struct kms *fit_serializer(struct kms *kms, unsigned int design)
 {

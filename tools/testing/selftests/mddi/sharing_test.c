@@ -17,9 +17,8 @@
 #define MICROPHONE_LAG_MS	20
 #define FLOOD_PACKETS		20000
 #define FLOOD_GROWTH_KIB	512
-/* A few places, each with the kernel's usual burst of ten */
-#define FLOOD_LOG_LINES		30
-#define LOG_INTERVAL_MS		5000
+/* A few places, each with its burst */
+#define FLOOD_LOG_LINES		(3 * LOG_BURST)
 
 static void use_link_kbps(u64 kbps)
 {

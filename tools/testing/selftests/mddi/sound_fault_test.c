@@ -12,14 +12,10 @@
 #include "link_harness.h"
 
 #define AUDIO_DIR	LINK_DIR ".audio"
-#define PACKET_AUDIO	2
 #define AUDIO_DATA	10
 #define RATE_HZ		16000
 #define RATE_FIELD	1
 #define PERIOD_FRAMES	640
-/* The kernel's rate limit */
-#define LOG_INTERVAL_MS	5000
-#define LOG_BURST	10
 
 struct duplex {
 	struct pcm *out;

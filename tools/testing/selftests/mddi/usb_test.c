@@ -14,8 +14,6 @@
 #define FRAME_MS	100
 #define DATA_BYTES	20000
 #define USAGE_A		4
-/* Two bursts of the kernel's rate limit, and its notes on what it held back */
-#define LOG_LINES	22
 
 /* Offsets in the device and the configuration descriptor */
 enum { AT_VENDOR = 8, AT_ATTRIBUTES = 7 };

@@ -12,7 +12,6 @@
 #define EXAMPLE_DIR	"/sys/kernel/debug/mddi0.user0/"
 
 #define MOST_BYTES	1024
-#define CRC_BYTES	2
 #define DTCP		0
 #define HDCP		1
 
@@ -92,31 +91,14 @@ static void expect_echo(const struct channel *channel, int fd, size_t bytes)
 	expect_nothing(fd);
 }
 
-/* Appends bytes, and a CRC of all from @from on. Returns the new size. */
-static size_t append(u8 *packet, size_t from, size_t size, const u8 *bytes, size_t count)
-{
-	u16 crc;
-
-	memcpy(packet + size, bytes, count);
-	size += count;
-	crc = wire_crc(packet + from, size - from);
-	packet[size++] = crc;
-	packet[size++] = crc >> 8;
-	return size;
-}
-
 /* The packet for the first @bytes of the message (EP 1 629 654, XVI.C and XVI.Q). */
-static size_t patents_packet(const struct channel *channel, u8 *packet, size_t bytes)
+static const char *patents_packet(const struct channel *channel, size_t bytes)
 {
-	size_t size, head = channel->head_bytes;
+	size_t head = channel->head_bytes;
 
-	packet[0] = 1 + bytes + (channel == &stream ? 2 : 1) * CRC_BYTES;
-	packet[1] = 0;
-	packet[2] = channel->type;
 	if (channel != &stream)
-		return append(packet, 0, PACKET_FIELDS, message, bytes);
-	size = append(packet, 0, PACKET_FIELDS, message, head);
-	return append(packet, size, size, message + head, bytes - head);
+		return wire_packet_hex(channel->type, message, bytes, NULL, 0);
+	return wire_packet_hex(channel->type, message, head, message + head, bytes - head);
 }
 
 MDDI_FIXTURE(echo, NEEDS_MODEL | NEEDS_PM_TEST);
@@ -132,18 +114,20 @@ TEST_F(echo, has_the_patents_bytes_on_the_wire)
 
 	for (size_t bytes = channel->head_bytes + 1; bytes <= 25; bytes += 5) {
 		const struct packet_log *log;
+		char hex[2 * sizeof(log->packets[0].bytes) + 1];
+		const char *expected;
 		unsigned int at = 0;
-		u8 packet[32];
 
 		fixture("log-clear");
 		expect_echo(channel, fd, bytes);
+		expected = patents_packet(channel, bytes);
 		log = fixture_log();
 		for (int reverse = 0; reverse < 2; reverse++, at++) {
 			at = log_find(log, at, channel->type);
 			ASSERT_LT(at, log->count);
 			EXPECT_EQ(reverse, log->packets[at].reverse);
-			EXPECT_EQ(0, memcmp(packet, log->packets[at].bytes,
-					    patents_packet(channel, packet, bytes)));
+			to_hex(hex, log->packets[at].bytes, strlen(expected) / 2);
+			EXPECT_STREQ(expected, hex);
 		}
 		EXPECT_EQ(log->count, log_find(log, at, channel->type));
 	}

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <endian.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -109,37 +108,4 @@ void link_probe_again(void)
 	file_write(path, basename(host));
 	snprintf(path, sizeof(path), "%s/bind", driver);
 	file_write(path, basename(host));
-}
-
-static FILE *open_property(const char *property)
-{
-	char path[PATH_BYTES];
-
-	snprintf(path, sizeof(path), HOST_DIR "/of_node/%s", property);
-	return fopen(path, "re");
-}
-
-bool board_has(const char *property)
-{
-	FILE *file = open_property(property);
-
-	return file && !fclose(file);
-}
-
-u32 board_number(const char *property, u32 absent)
-{
-	FILE *file = open_property(property);
-	u32 cell;
-
-	if (!file)
-		return absent;
-	if (fread(&cell, sizeof(cell), 1, file) != 1)
-		fail("the board's %s is not a number", property);
-	fclose(file);
-	return be32toh(cell);
-}
-
-const char *board_drm_driver(void)
-{
-	return board_has(BOARD_VIDEO_INPUT) ? "pl111" : "mddi";
 }

@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What root may ask of a link, and how its board is described. */
+/* What root may ask of a link. */
 #ifndef MDDI_SELFTESTS_TUNING_H
 #define MDDI_SELFTESTS_TUNING_H
 
-#include "link.h"
-
-#define HOST_DIR	LINK_DIR "/.."
+#include "board.h"
 
 /* Returns 0 or a negative errno. */
 int link_try_set(const char *attribute, const char *text);
@@ -31,14 +29,5 @@ bool link_is_usb(void);
 /* Ends a test that has asked for @what, which this PHY does not have, as skipped. */
 void __noreturn link_lacks(const char *what);
 extern void (*lacks_hook)(const char *what);
-
-/* Graph ports count as properties. */
-#define BOARD_VIDEO_INPUT	"ports/port@0"
-#define BOARD_PANEL		"ports/port@1"
-
-bool board_has(const char *property);
-u32 board_number(const char *property, u32 absent);
-/* The DRM driver that owns the CRTC */
-const char *board_drm_driver(void);
 
 #endif

@@ -13,7 +13,8 @@
 
 #include "util.h"
 
-#define ALARM	"/sys/class/rtc/rtc0/wakealarm"
+#define ALARM			"/sys/class/rtc/rtc0/wakealarm"
+#define CRC32_POLYNOMIAL	0xedb88320
 
 struct deferred {
 	void (*undo)(void *arg);
@@ -226,6 +227,18 @@ bool starts_with_any(const char *text, const char *const words[])
 		if (strlen(*words) == length && !strncmp(text, *words, length))
 			return true;
 	return false;
+}
+
+u32 crc32_of(const u8 *bytes, size_t count)
+{
+	u32 crc = ~0U;
+
+	for (size_t i = 0; i < count; i++) {
+		crc ^= bytes[i];
+		for (int bit = 0; bit < 8; bit++)
+			crc = crc >> 1 ^ (crc & 1 ? CRC32_POLYNOMIAL : 0);
+	}
+	return ~crc;
 }
 
 void run_program(const char *const argv[])

@@ -56,6 +56,9 @@ u64 text_value(const char *text, const char *name);
 /* Whether the first word of @text, which ends at a space, is in the list. NULL ends that. */
 bool starts_with_any(const char *text, const char *const words[]);
 
+/* The CRC of IEEE 802.3 */
+u32 crc32_of(const u8 *bytes, size_t count);
+
 void run_program(const char *const argv[]);
 
 /* Whether time is an instruction count, as under mddi-vm --icount */

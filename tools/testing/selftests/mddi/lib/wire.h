@@ -6,6 +6,7 @@
 #include "fixture.h"
 
 enum {
+	PACKET_AUDIO = 2,
 	PACKET_USER_STREAM = 56,
 	PACKET_KEYBOARD = 67,
 	PACKET_POINTER = 68,
@@ -15,6 +16,9 @@ enum {
 	PACKET_HANDOFF_PERFORM = 77,
 	PACKET_PROTECTION = 80,
 	PACKET_CALIBRATION = 83,
+	/* Protocol version 1 */
+	PACKET_VIDEO_V1 = 16,
+	PACKET_REGISTER = 146,
 };
 
 #define HEADER_BYTES		19
