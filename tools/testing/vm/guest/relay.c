@@ -5,6 +5,7 @@
  */
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
 #include <poll.h>
 #include <pty.h>
 #include <signal.h>
@@ -19,6 +20,8 @@
 #include "init.h"
 
 #define PAYLOAD_BYTES	16384
+#define GCOV_DIR	"/sys/kernel/debug/gcov"
+#define GCOV_OPEN_DIRS	16
 #define PORT_POLL_MS	10
 #define PORT_MAX_POLLS	3000
 /* More than a pipe or a terminal holds unless it was enlarged. */
@@ -30,6 +33,7 @@ enum frame_type {
 	FRAME_STDOUT = '1',
 	FRAME_STDERR = '2',
 	FRAME_WANT_INPUT = 'W',	/* permits one FRAME_STDIN */
+	FRAME_GCDA = 'G',	/* a path, a NUL and the next bytes of that file */
 	FRAME_EXITED = 'X',	/* one byte: the status */
 	/* From the host */
 	FRAME_STDIN = '0',	/* empty at the end of the input */
@@ -256,6 +260,28 @@ static uint8_t relay(int signals, pid_t command)
 	return status;
 }
 
+static int send_gcda(const char *path, const struct stat *info, int type, struct FTW *walk)
+{
+	const char *name = path + strlen(GCOV_DIR);
+	size_t name_bytes = strlen(name) + 1;
+	char buf[PAYLOAD_BYTES];
+	ssize_t len;
+	int fd;
+
+	(void)info;
+	if (type != FTW_F || !strstr(path + walk->base, ".gcda"))
+		return 0;
+	fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		die(path);
+	memcpy(buf, name, name_bytes);
+	while ((len = read(fd, buf + name_bytes, sizeof(buf) - name_bytes)) > 0)
+		send_frame(FRAME_GCDA, buf, name_bytes + len);
+	if (len < 0)
+		die(path);
+	return close(fd);
+}
+
 void run_command(char **argv, bool terminal)
 {
 	sigset_t mask;
@@ -284,5 +310,8 @@ void run_command(char **argv, bool terminal)
 			fcntl(streams[i], F_SETFL, O_NONBLOCK);
 
 	status = relay(signals, pid);
+	/* Only modules built for gcov have files here, which outlast an unload. */
+	if (nftw(GCOV_DIR, send_gcda, GCOV_OPEN_DIRS, FTW_PHYS) && errno != ENOENT)
+		die(GCOV_DIR);
 	send_frame(FRAME_EXITED, &status, sizeof(status));
 }

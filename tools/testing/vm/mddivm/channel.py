@@ -17,7 +17,7 @@ from .util import Error
 
 HEADER = struct.Struct("<HH")
 PAYLOAD_BYTES = 16384
-STARTED, STDOUT, STDERR, WANT_INPUT, EXITED, STDIN, WINDOW = b"S12WX0T"
+STARTED, STDOUT, STDERR, WANT_INPUT, GCDA, EXITED, STDIN, WINDOW = b"S12WGX0T"
 
 
 def _write_all(fd: int, data: bytes) -> None:
@@ -44,6 +44,8 @@ class Channel:
         self._reader = port.makefile("rb")
         self._sending = threading.RLock()
         self._input_wanted = threading.Semaphore(0)
+        # gcov's counters, by the path that the compiler gave their file.
+        self.gcda: dict[str, bytes] = {}
 
     def _receive(self) -> Optional[tuple[int, bytes]]:
         """The next frame, or None once QEMU has gone."""
@@ -97,6 +99,10 @@ class Channel:
                 _write_all(1 if kind == STDOUT else 2, payload)
             elif kind == WANT_INPUT:
                 self._input_wanted.release()
+            elif kind == GCDA:
+                name, _, data = payload.partition(b"\0")
+                path = os.fsdecode(name)
+                self.gcda[path] = self.gcda.get(path, b"") + data
             elif kind == EXITED and len(payload) == 1:
                 return payload[0]
             else:

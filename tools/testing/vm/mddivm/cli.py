@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from . import board, kernel, machine, session, util
+from . import board, coverage, kernel, machine, session, util
 from .util import UsageError
 
 DEFAULT_TIMEOUT_S = 1800
@@ -80,6 +80,17 @@ def _output_path(text: str) -> Path:
     return path
 
 
+def _counts_folder(text: str) -> Path:
+    path = Path(text).absolute()
+    try:
+        path.mkdir(exist_ok=True)
+        _output_path(str(path / coverage.COUNTS))
+        coverage.load(path)
+    except (OSError, util.Error) as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
+    return path
+
+
 def _socket_path(text: str) -> Path:
     path = _output_path(text)
     # QEMU would delete whatever is there.
@@ -112,6 +123,9 @@ def _parser() -> Parser:
     add("--modules", metavar="DIR", type=_input_folder,
         help="boot the *.ko and *.ko.xz below DIR, built for that kernel, in "
         "place of this checkout's modules")
+    add("--coverage", metavar="DIR", type=_counts_folder,
+        help="build the modules for gcov, and add how often each line ran to "
+        f"DIR/{coverage.COUNTS}")
     add("--copy", metavar="PATH", type=_copy_path, action="append", default=[],
         help="put a file or directory in the guest's /mnt; repeatable")
     add("--screenshot", metavar="FILE.png", type=_output_path,
@@ -162,6 +176,9 @@ def main() -> int:
     # The kernels that we build have the same drivers.
     if chosen.kernel and args.kernel == "stock":
         raise UsageError(f"board {chosen.name} needs --kernel debug or latest")
+    if args.coverage and (args.modules or args.kernel == "stock"):
+        raise UsageError("--coverage needs --kernel debug or latest, and "
+                         "excludes --modules")
     if args.waveform and chosen.device == board.USB_DEVICE:
         raise UsageError(f"--waveform: board {chosen.name} has no MDDI lines")
     names = [path.name for path in args.copy]
@@ -188,8 +205,8 @@ def main() -> int:
                                args.icount, args.virtio_gpu, args.audio)
     return session.run(session.Request(
         board=chosen, machine=hardware, kernel=args.kernel,
-        modules=args.modules, overlays=args.dtbo, copies=args.copy,
-        screenshot=args.screenshot, capture=args.capture,
+        modules=args.modules, coverage=args.coverage, overlays=args.dtbo,
+        copies=args.copy, screenshot=args.screenshot, capture=args.capture,
         waveform=args.waveform, data=args.data, vnc=args.vnc,
         timeout_s=args.timeout, command=command))
 

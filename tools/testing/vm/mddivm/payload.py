@@ -12,7 +12,7 @@ import shutil
 from pathlib import Path
 from typing import Iterator
 
-from . import cache, debian, images, kernel
+from . import cache, coverage, debian, images, kernel
 from .util import (CROSS, JOBS, TOP, UsageError, VM_DIR, attempt, list_words,
                    output, run_logged)
 
@@ -63,14 +63,20 @@ def _install_modules(linux: kernel.Kernel, ours: list[Path],
     output(["depmod", "--basedir", tree, dest.name])
 
 
-def modules_layer(linux: kernel.Kernel) -> Path:
+def modules_layer(linux: kernel.Kernel, gcov: bool = False) -> Path:
+    """With gcov, the layer's directory is a build for coverage.read_boot()."""
     sources = module_sources()
     patterns = list_words(GUEST_MODULES)
+    purpose = (linux.kdir, "gcov") if gcov else linux.kdir
+    recipe = RECIPE + (Path(coverage.__file__).read_bytes() if gcov else b"")
 
     def build(dest: Path, log: Path) -> None:
-        with workspace(linux.kdir, sources) as work:
+        with workspace(purpose, sources) as work:
             src = work / "src"
-            run_logged([*linux.make(src), "modules"], log)
+            run_logged([*linux.make(src), "modules"], log,
+                       env={"GCOV_PROFILE": "y"} if gcov else None)
+            if gcov:
+                coverage.keep_notes(src, sources, dest)
             # Unlike a search for *.ko, this leaves out removed modules.
             ours = [(src / line).with_suffix(".ko") for line in
                     (src / "modules.order").read_text().splitlines()]
@@ -78,7 +84,7 @@ def modules_layer(linux: kernel.Kernel) -> Path:
         images.pack(dest / "tree")
         cache.prune("modules", LAYERS_KEPT)
 
-    return cache.step("modules", (RECIPE, linux.kdir, sources, patterns),
+    return cache.step("modules", (recipe, purpose, sources, patterns),
                       f"compiling the modules for the {linux.name} kernel",
                       build) / images.LAYER
 

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Iterator, Optional
 
-from . import devicetree, firmware, images, kernel, kernellog, payload, qemu
+from . import (coverage, devicetree, firmware, images, kernel, kernellog,
+               payload, qemu)
 from .board import Board
 from .channel import Channel
 from .machine import DEVICE_ID, Machine, options
@@ -48,6 +49,7 @@ class Request:
     machine: Machine
     kernel: str
     modules: Optional[Path]
+    coverage: Optional[Path]
     overlays: list[Path]
     copies: list[Path]
     screenshot: Optional[Path]
@@ -67,13 +69,13 @@ def _modules_layer(request: Request, linux: kernel.Kernel,
                    scratch: Path) -> Path:
     if request.modules:
         return payload.ready_modules_layer(linux, request.modules, scratch)
-    return payload.modules_layer(linux)
+    return payload.modules_layer(linux, gcov=bool(request.coverage))
 
 
-def _prepare(request: Request, scratch: Path) -> list[str]:
+def _prepare(request: Request, scratch: Path) -> tuple[list[str], Path]:
     """Build what is missing, finding the user's mistakes as early as can be.
 
-    Returns QEMU's command line.
+    Returns QEMU's command line, and the layer with the modules.
     """
     overlays = devicetree.load([*request.board.overlays, *request.overlays],
                                scratch)
@@ -85,8 +87,9 @@ def _prepare(request: Request, scratch: Path) -> list[str]:
     devicetree.apply(overlays, tree)
 
     linux = kernel.KERNELS[request.kernel]()
-    layers += [_modules_layer(request, linux, scratch), firmware.layer(),
-               payload.selftests() / images.LAYER, images.root_layer()]
+    modules = _modules_layer(request, linux, scratch)
+    layers += [modules, firmware.layer(), payload.selftests() / images.LAYER,
+               images.root_layer()]
     initramfs = scratch / "initramfs"
     initramfs.write_bytes(
         images.initramfs(linux, request.command or SHELL, request.terminal))
@@ -106,7 +109,7 @@ def _prepare(request: Request, scratch: Path) -> list[str]:
     if request.vnc:
         argv += ["-vnc", "127.0.0.1:0,to=99",
                  "-L", str(qemu.source() / "pc-bios")]
-    return argv
+    return argv, modules
 
 
 @contextlib.contextmanager
@@ -162,6 +165,10 @@ class _Boot:
             raise Error(self._why_ended())
         return status
 
+    @property
+    def gcda(self) -> dict[str, bytes]:
+        return self._channel.gcda
+
     def _why_ended(self) -> str:
         status = self._qemu.wait(QUIT_LIMIT_S)
         message = cause(self._messages.read_text(errors="replace"))
@@ -201,7 +208,7 @@ def run(request: Request) -> int:
     status = 0
     failures: list[Error] = []
     with tempfile.TemporaryDirectory(prefix="mddi-vm-") as scratch:
-        argv = _prepare(request, Path(scratch))
+        argv, modules = _prepare(request, Path(scratch))
         log = kernellog.create()
         with contextlib.closing(_Boot(request, argv, log)) as boot:
             try:
@@ -212,6 +219,9 @@ def run(request: Request) -> int:
                 boot.inspect()
             except Error as error:
                 failures.append(error)
+        if request.coverage:
+            coverage.add(request.coverage, coverage.read_boot(
+                modules.parent, boot.gcda, Path(scratch)))
 
     # A report from the kernel usually explains whatever followed it.
     report = kernellog.first_report(kernellog.finish(log))

@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""make test and make test-long."""
+"""make test, make test-long and make coverage."""
 
 import functools
 import subprocess
 import sys
 import time
 import unittest
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable, Iterator, Sequence
 
-from . import board, cache, images, kernel, payload, qemu, runs, tap, util
+from . import (board, cache, coverage, images, kernel, payload, qemu, runs,
+               tap, util)
 from .tap import Result
 from .util import BUILD, TOP, UsageError, VM_DIR
 
@@ -17,6 +18,8 @@ BOOT_LIMIT_S = 3600
 NATIVE_LIMIT_S = 1800
 DETAIL_LINES = 60
 LEAK_CHECK = "/mnt/scripts/leak-check.sh"
+COVERAGE_DIR = BUILD / "coverage"
+COVERAGE_GOAL_PERCENT = 90
 
 
 @dataclass(frozen=True)
@@ -65,9 +68,12 @@ def _model(name: str, _: list[str]) -> list[Result]:
                                f"O={work}/out", "check"])
 
 
-def _kunit(name: str, _: list[str]) -> list[Result]:
-    return _run_tap(name, _in_guest("debug", [], ["/mnt/scripts/kunit.sh"]),
-                    nested="    ")
+def _kunit(linux: str, options: Sequence[str] = ()) -> Job:
+    def run(name: str, _: list[str]) -> list[Result]:
+        return _run_tap(name, _in_guest(
+            linux, options, ["/mnt/scripts/kunit.sh"]), nested="    ")
+
+    return Job("kunit", run, [linux])
 
 
 def _programs() -> list[str]:
@@ -129,6 +135,16 @@ def _test_cases() -> Iterator[type[unittest.TestCase]]:
                 yield item
 
 
+def _on_latest(options: Sequence[str] = ()) -> list[Job]:
+    """KUnit and the kselftests of "make test", on the newest kernel."""
+    jobs = [_kselftests(replace(boot, kernel="latest",
+                                options=[*boot.options, *options]))
+            for name in board.names() for boot in runs.load(name)
+            if not boot.long and not boot.benchmark]
+    return [replace(job, name=f"latest/{job.name}")
+            for job in [*jobs, _kunit("latest", options)]]
+
+
 def _jobs(long: bool) -> list[Job]:
     """The slowest come first, so that the workers finish together."""
     boots = [_benchmark(boot) if boot.benchmark else _kselftests(boot)
@@ -137,9 +153,9 @@ def _jobs(long: bool) -> list[Job]:
     cases = [_unittests(case) for case in _test_cases()
              if getattr(case, "long", False) == long]
     if long:
-        return boots + cases
+        return boots + _on_latest() + cases
     return [*sorted(boots, key=lambda job: "debug" not in job.kernels),
-            Job("kunit", _kunit, ["debug"]), Job("model", _model), *cases]
+            _kunit("debug"), Job("model", _model), *cases]
 
 
 def _select(jobs: list[Job], words: list[str]) -> list[tuple[Job, list[str]]]:
@@ -170,7 +186,7 @@ def _select(jobs: list[Job], words: list[str]) -> list[tuple[Job, list[str]]]:
     return chosen
 
 
-def _build(kernels: set[str]) -> None:
+def _build(kernels: set[str], gcov: bool) -> None:
     """Build ahead of the tests, where the user sees the progress."""
     if kernels:
         qemu.binary()
@@ -178,7 +194,7 @@ def _build(kernels: set[str]) -> None:
         payload.selftests()
     for name in sorted(kernels):
         linux = kernel.KERNELS[name]()
-        payload.modules_layer(linux)
+        payload.modules_layer(linux, gcov)
         images.initramfs(linux, [], False)
 
 
@@ -198,15 +214,37 @@ def _run_job(job: Job, parts: list[str]) -> list[Result]:
     return results
 
 
+def _report_coverage() -> bool:
+    """Whether the goal is met."""
+    total = coverage.load(COVERAGE_DIR)
+    listing = COVERAGE_DIR / coverage.UNCOVERED
+    print(*coverage.table(total), sep="\n")
+    listing.write_text("".join(f"{line}\n" for line in coverage.uncovered(
+        total, payload.module_sources())))
+    print(f"The lines that never ran are in {listing}")
+    met = coverage.percent(list(total.values())) >= COVERAGE_GOAL_PERCENT
+    if not met:
+        print(f"FAIL  coverage is under {COVERAGE_GOAL_PERCENT}%")
+    return met
+
+
 def main() -> int:
-    words = [word for word in sys.argv[1:] if word != "--long"]
+    words = [word for word in sys.argv[1:]
+             if word not in ("--long", "--coverage")]
+    gcov = "--coverage" in sys.argv
     util.install_packages("host", "test")
-    chosen = _select(_jobs("--long" in sys.argv), words)
-    _build({name for job, _ in chosen for name in job.kernels})
+    chosen = _select(_on_latest(["--coverage", str(COVERAGE_DIR)]) if gcov
+                     else _jobs("--long" in sys.argv), words)
+    _build({name for job, _ in chosen for name in job.kernels}, gcov)
+    if gcov:
+        COVERAGE_DIR.mkdir(parents=True, exist_ok=True)
+    if gcov and not words:
+        (COVERAGE_DIR / coverage.COUNTS).unlink(missing_ok=True)
     results = [result for batch in util.in_parallel(
         [functools.partial(_run_job, *pair) for pair in chosen])
         for result in batch]
 
+    covered = not gcov or _report_coverage()
     # Nothing is missing from this machine, so a skip is a fault.
     passed = sum(result.passed for result in results)
     skipped = sum(result.skipped for result in results)
@@ -214,7 +252,7 @@ def main() -> int:
     if skipped:
         print(f"{skipped} tests skipped themselves, which counts as failing")
     print(f"{passed} passed, {len(results) - passed} failed, 0 skipped")
-    return int(passed != len(results))
+    return int(passed != len(results) or not covered)
 
 
 if __name__ == "__main__":
