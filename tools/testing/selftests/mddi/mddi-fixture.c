@@ -13,7 +13,7 @@ static const char usage[] =
 	"  set NAME=VALUE...       changes settings: attached=off pulls the plug\n"
 	"  log [COUNT]             the last packets\n"
 	"  violations              what the driver has done wrong\n"
-	"Documentation/mddi/model.rst has all commands.\n";
+	"Documentation/mddi/model-fixture.rst has all commands.\n";
 
 int main(int argc, char **argv)
 {

@@ -88,8 +88,9 @@ def _kselftests(boot: runs.Run) -> Job:
                    f"{payload.KSELFTEST_DIR}/run_kselftest.sh"]
         for program in programs:
             command += ["--test", f"mddi:{program}"]
-        results = _run_tap(name, _in_guest(boot.kernel, boot.options, command),
-                           nested="# ")
+        results = _run_tap(
+            name, _in_guest(boot.kernel, boot.options, boot.wrap(command)),
+            nested="# ")
         return tap.applicable(results, board.load(boot.board).lacks)
 
     return Job(f"kselftest/{boot.board}/{boot.name}", run, [boot.kernel],
