@@ -10,7 +10,7 @@
 #include "qapi/error.h"
 #include "qemu/timer.h"
 #include "core/audio.h"
-#include "mddi-audio.h"
+#include "mddi-model.h"
 
 #define PERIOD_MS 10
 /* What the back end gets at the start, so that a late period is not heard. */
@@ -34,7 +34,7 @@ static struct audsettings audio_format(uint32_t rate_hz, int channels)
     };
 }
 
-static void audio_play(MddiHostAudio *a)
+static void audio_play(MddiAudiodev *a)
 {
     int16_t frames[CHUNK_FRAMES][2];
     MddiSound sound = mddi_speakers_listen(a->client, frames, CHUNK_FRAMES);
@@ -65,7 +65,7 @@ static void audio_play(MddiHostAudio *a)
     mddi_speakers_heard(a->client, bytes / sizeof(frames[0]));
 }
 
-static void audio_record(MddiHostAudio *a)
+static void audio_record(MddiAudiodev *a)
 {
     uint32_t rate_hz = mddi_microphone_rate_hz(a->client);
     int16_t samples[CHUNK_FRAMES];
@@ -89,16 +89,15 @@ static void audio_record(MddiHostAudio *a)
 
 static void audio_tick(void *opaque)
 {
-    MddiHostAudio *a = opaque;
+    MddiAudiodev *a = opaque;
 
-    a->run(a->opaque);
+    mddi_model_run(a->model);
     audio_play(a);
     audio_record(a);
     timer_mod(a->timer, qemu_clock_get_ms(QEMU_CLOCK_VIRTUAL) + PERIOD_MS);
 }
 
-void mddi_host_audio_start(MddiHostAudio *a, MddiClient *client,
-                           void (*run)(void *opaque), void *opaque)
+void mddi_audiodev_start(MddiAudiodev *a, MddiModel *model, MddiClient *client)
 {
     if (!a->card.state) {
         return;
@@ -106,8 +105,7 @@ void mddi_host_audio_start(MddiHostAudio *a, MddiClient *client,
     /* This fails only in looking for a default back end. */
     AUD_register_card("mddi", &a->card, &error_abort);
     a->client = client;
-    a->run = run;
-    a->opaque = opaque;
+    a->model = model;
     mddi_microphone_go_live(client);
     a->timer = timer_new_ms(QEMU_CLOCK_VIRTUAL, audio_tick, a);
     timer_mod(a->timer, qemu_clock_get_ms(QEMU_CLOCK_VIRTUAL) + PERIOD_MS);

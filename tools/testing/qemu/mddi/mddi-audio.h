@@ -9,22 +9,21 @@
 #include "audio/audio.h"
 #include "core/function.h"
 
-typedef struct MddiHostAudio {
+typedef struct MddiModel MddiModel;
+
+typedef struct MddiAudiodev {
     QEMUSoundCard card;
+    MddiModel *model;
     MddiClient *client;
-    /* Brings the model up to the present. */
-    void (*run)(void *opaque);
-    void *opaque;
     QEMUTimer *timer;
     SWVoiceOut *out;
     SWVoiceIn *in;
     /* 0 while the voice is not active. */
     uint32_t out_hz, in_hz;
     unsigned silent_ms;
-} MddiHostAudio;
+} MddiAudiodev;
 
 /* Does nothing unless the card has been given a back end. */
-void mddi_host_audio_start(MddiHostAudio *audio, MddiClient *client,
-                           void (*run)(void *opaque), void *opaque);
+void mddi_audiodev_start(MddiAudiodev *a, MddiModel *model, MddiClient *client);
 
 #endif

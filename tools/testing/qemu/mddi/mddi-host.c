@@ -3,8 +3,8 @@
  * MDDI reference controller, with a cable and a client display
  *
  * The model is in core/. This file gives it memory, interrupts and GPIOs.
- * Documentation/mddi/controller.rst has the registers, and model.rst beside
- * it says how ambiguities were settled.
+ * Documentation/mddi/controller.rst has the registers, and model-rulings.rst
+ * beside it says how ambiguities were settled.
  *
  * QEMU interface:
  *  + sysbus MMIO region 0: controller, PHY, PL061, reset register and PL111
@@ -122,25 +122,15 @@ static const MddiOps host_ops = {
     .set_detect = host_set_detect,
 };
 
-static void host_run(MddiHostState *s)
-{
-    mddi_model_run(&s->model);
-}
-
-static void host_schedule(MddiHostState *s)
-{
-    mddi_model_schedule(&s->model);
-}
-
 static uint64_t host_read(void *opaque, hwaddr offset, unsigned size)
 {
     MddiHostBlock *block = opaque;
     uint32_t value;
 
-    host_run(block->host);
+    mddi_model_run(&block->host->model);
     value = mddi_board_read(block->host->model.board, block->id, offset, size);
     trace_mddi_host_read(block_info[block->id].name, offset, value);
-    host_schedule(block->host);
+    mddi_model_schedule(&block->host->model);
     return value;
 }
 
@@ -149,10 +139,10 @@ static void host_write(void *opaque, hwaddr offset, uint64_t value,
 {
     MddiHostBlock *block = opaque;
 
-    host_run(block->host);
+    mddi_model_run(&block->host->model);
     trace_mddi_host_write(block_info[block->id].name, offset, value);
     mddi_board_write(block->host->model.board, block->id, offset, size, value);
-    host_schedule(block->host);
+    mddi_model_schedule(&block->host->model);
 }
 
 /* Accesses of any size get through, so that the model can name the mistake. */
@@ -181,7 +171,7 @@ static void host_clcd_write(void *opaque, hwaddr offset, uint64_t value,
     MddiHostState *s = opaque;
     MddiClcdRegs regs = s->model.board->controller.input.regs;
 
-    host_run(s);
+    mddi_model_run(&s->model);
     memory_region_dispatch_write(s->clcd, offset, value, MO_LEUL,
                                  MEMTXATTRS_UNSPECIFIED);
     for (size_t i = 0; i < ARRAY_SIZE(regs.timing); i++) {
@@ -193,7 +183,7 @@ static void host_clcd_write(void *opaque, hwaddr offset, uint64_t value,
         regs.palette[(offset - CLCD_PALETTE) / 4] = value;
     }
     mddi_board_set_clcd(s->model.board, &regs);
-    host_schedule(s);
+    mddi_model_schedule(&s->model);
 }
 
 static const MemoryRegionOps host_clcd_ops = {
@@ -218,7 +208,7 @@ static void host_gpio_in(void *opaque, int line, int level)
     if (device_is_in_reset(DEVICE(s))) {
         return;
     }
-    host_run(s);
+    mddi_model_run(&s->model);
     trace_mddi_host_gpio(line, level);
     if (line == GPIO_SUPPLY) {
         mddi_board_set_supply(s->model.board, level);
@@ -230,7 +220,7 @@ static void host_gpio_in(void *opaque, int line, int level)
         mddi_board_select_clock(s->model.board, line - GPIO_CLOCK_SELECT,
                                 level);
     }
-    host_schedule(s);
+    mddi_model_schedule(&s->model);
 }
 
 static void host_gpio_irq(void *opaque, int line, int level)
@@ -244,9 +234,9 @@ static void host_reset_hold(Object *obj, ResetType type)
 {
     MddiHostState *s = MDDI_HOST(obj);
 
-    host_run(s);
+    mddi_model_run(&s->model);
     mddi_board_reset(s->model.board);
-    host_schedule(s);
+    mddi_model_schedule(&s->model);
 }
 
 /* The PL061 has forgotten its inputs by now. */

@@ -94,6 +94,13 @@ static const QemuInputHandler input_handler = {
 void mddi_input_register(DeviceState *dev)
 {
     qemu_input_handler_register(dev, &input_handler);
+    /* Of several clients, each gets the events of its own console. */
+    if (dev->id) {
+        QemuInputHandlerState *own =
+            qemu_input_handler_register(dev, &input_handler);
+
+        qemu_input_handler_bind(own, dev->id, 0, NULL);
+    }
 }
 
 void mddi_input_set_leds(void *opaque, uint8_t leds)

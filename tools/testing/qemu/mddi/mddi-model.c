@@ -28,7 +28,7 @@ DECLARE_CLASS_CHECKERS(MddiModelOwnerClass, MDDI_MODEL_OWNER,
 /* What the rest of QEMU gets between the runs of a model that is behind. */
 #define CATCH_UP_PAUSE_NS SCALE_MS
 
-/* The rows of the video input are too many to have a timer each. */
+/* Between the runs of a board that is streaming. */
 #define STREAM_PAUSE_NS SCALE_MS
 
 MddiModel *mddi_model_of(Object *owner)
@@ -111,7 +111,7 @@ void mddi_model_schedule(MddiModel *s)
     if (s->board->behind) {
         timer_mod(s->timer,
                   qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL) + CATCH_UP_PAUSE_NS);
-    } else if (mddi_rings_streaming(&s->board->controller)) {
+    } else if (mddi_board_streaming(s->board)) {
         timer_mod_anticipate(s->timer, qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL) +
                                        STREAM_PAUSE_NS);
     } else if (next_ps > MDDI_END_OF_TIME) {
@@ -350,7 +350,7 @@ bool mddi_model_realize(MddiModel *s, const MddiOps *ops, Error **errp)
 
     client = &s->board->link.client;
     s->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, mddi_model_run, s);
-    mddi_host_audio_start(&s->audio, client, mddi_model_run, s);
+    mddi_audiodev_start(&s->audio, s, client);
     s->console = graphic_console_init(s->owner, 0, &model_gfx_ops, s);
     qemu_console_resize(s->console, s->initial.width, s->initial.height);
     mddi_input_register(s->owner);

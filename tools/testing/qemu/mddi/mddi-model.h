@@ -34,7 +34,7 @@ struct MddiModel {
     void (*changed)(MddiModel *s);
 
     QEMUTimer *timer;
-    MddiHostAudio audio;
+    MddiAudiodev audio;
     QemuConsole *console;
     bool redraw;
 

@@ -230,7 +230,11 @@ static void client_handle_control(USBDevice *dev, USBPacket *p, int request,
 
 static void client_copy(void *opaque, void *data, size_t size)
 {
-    usb_packet_copy(opaque, data, size);
+    USBPacket *p = opaque;
+
+    /* Each copy walks the guest's list of buffers from its start. */
+    MDDI_USB(p->ep->dev)->model.board->env.budget -= p->iov.niov;
+    usb_packet_copy(p, data, size);
 }
 
 static void client_handle_data(USBDevice *dev, USBPacket *p)
@@ -239,8 +243,12 @@ static void client_handle_data(USBDevice *dev, USBPacket *p)
     int pipe = pipe_at(dev, p->ep->nr |
                             (p->pid == USB_TOKEN_IN ? USB_DIR_IN : 0));
 
-    /* Only streams, which it does not have, could bring a second packet. */
+    /*
+     * Only streams, which it does not have, could bring a second packet. The
+     * USB core counts a packet's bytes in an int, and asserts that they fit.
+     */
     if (pipe < 0 || s->packets[pipe] || p->stream ||
+        usb_packet_size(p) > INT_MAX ||
         p->ep->type != USB_ENDPOINT_XFER_BULK) {
         p->status = USB_RET_STALL;
         return;

@@ -4,7 +4,7 @@
  */
 
 #include <stdio.h>
-#include "rig.h"
+#include "msm-rig.h"
 
 #define SEEDS 150
 #define STEPS 400
@@ -301,8 +301,8 @@ TEST(random_bytes_never_hold_the_client)
         }
         /* Good CRCs let the fields through to the code behind them. */
         mddi_put16(bytes + 3, any_format());
-        if (mddi_layout(type)->max_length < size) {
-            size = mddi_layout(type)->max_length + 2;
+        if (mddi_v0.layouts[type].max_length < size) {
+            size = mddi_v0.layouts[type].max_length + 2;
         }
         mddi_packet_seal(bytes, type, size);
         mddi_client_receive(client, bytes, size - !below(20));
@@ -330,4 +330,62 @@ TEST(one_run_does_bounded_work)
     put_reg(RESET, 1);
     mddi_board_run(rig.board, goal_ps);
     EQUAL(rig.board->env.now_ps, goal_ps);
+}
+
+TEST(a_blinking_bridge_does_bounded_work)
+{
+    static const uint32_t lit[] = {
+        0x10801c, 0x108020, 0x10802c, 0x110008, 0x150004,
+    };
+    uint8_t *on, *off;
+
+    msm_bring_up("");
+    fixture("set bridge-dark=on bridge-lock-us=0 width=32 height=1024");
+    for (size_t i = 0; i < MDDI_COUNT(lit); i++) {
+        msm_write_item(lit[i], 1);
+        msm_run_list();
+    }
+    /* An endless list, whose every packet wipes the screen. */
+    on = msm_write_item(0x150000, 1);
+    on[0] = 0;
+    mddi_put32(on + 10, BUS(LIST_AT));
+    off = memcpy(on + ITEM_BYTES, on, ITEM_BYTES);
+    mddi_put32(off + 6, BUS(WORD_AT + 4));
+    mddi_put32(on + 10, BUS(LIST_AT + ITEM_BYTES));
+    put_reg(Q_PRI_PTR, BUS(LIST_AT));
+    mddi_board_run(rig.board, rig.board->env.now_ps + MDDI_SECOND);
+    CHECK(value("bridge-starts") > 1);
+    CHECK(value("bridge-starts") * 32 * 1024 < 16 << 20);
+}
+
+TEST(packets_inside_a_packet_do_bounded_work)
+{
+    static uint8_t data[19 + 3000 * 19];
+    const uint64_t screen = 800 * 480;
+
+    bring_up("drawing=2");
+    mddi_build_header(data, &(MddiHeader) { });
+    for (uint8_t *fill = data + 19; fill < data + sizeof(data); fill += 19) {
+        mddi_put16(fill + 7, 800);
+        mddi_put16(fill + 9, 480);
+        mddi_put16(fill + 11, 0x5888);
+        mddi_packet_seal(fill, 72, 19);
+    }
+    /* Bad CRCs make the client hunt for a header, and find this one. */
+    put_reg(ERROR_CODE, 1);
+    pass_ns(1000);
+    execute(with_fields(200, (uint16_t[]) { 0 }, 1, data, sizeof(data)));
+    CHECK(value("pixels-filled") >= screen);
+    CHECK(value("pixels-filled") <= 20 * screen);
+}
+
+TEST(one_request_counts_unpainted_pixels_once)
+{
+    int64_t before;
+
+    power_up("width=10 height=10");
+    before = rig.board->env.budget;
+    TEXT(fixture("get unpainted-pixels width unpainted-pixels"),
+         "100\n10\n100\n");
+    EQUAL(before - rig.board->env.budget, 100);
 }

@@ -320,6 +320,8 @@ TEST(injected_faults_stop_the_controller_without_blame)
     pass_ns(1000000);
     EQUAL(get_reg(PHY_STATUS), 0);
     fixture("clear-faults");
+    TEXT(fixture("get struck-stall struck-lose-irq struck-bus-error "
+                 "struck-no-lock struck-dma-error"), "1\n1\n1\n1\n0\n");
     set_rate(400000);
     TEXT(violations(), "");
 }
@@ -340,7 +342,7 @@ TEST(spurious_interrupt_lasts_until_a_read_or_a_millisecond)
     CHECK(rig.irq);
     fixture("clear-faults");
     CHECK(!rig.irq);
-    EQUAL(value("host-faults"), 3);
+    EQUAL(value("struck-spurious-irq"), 3);
     EQUAL(value("interrupts"), 3);
 }
 

@@ -241,3 +241,19 @@ TEST(cphy_client_calibrates_to_the_middle)
     CHECK(!mddi_cphy_calibrate((MddiCphyChannel) { FASTEST_PS, 400, 100 },
                                &tuning));
 }
+
+TEST(cphy_interpolated_pulses_divide_the_period_evenly)
+{
+    const MddiCphyChannel channel = { 1000, 0, 100 };
+
+    for (unsigned divisor = 2; divisor <= 4; divisor++) {
+        /* The loop ends in the middle of its last symbol. */
+        MddiCphyTuning tuning = { (1000 * divisor - 1200) / 50, divisor };
+        MddiCphyReceiver rx;
+
+        mddi_cphy_rx_begin(&rx, channel, tuning);
+        mddi_cphy_rx_run(&rx, MDDI_CPHY_PREAMBLE, 12 * divisor);
+        EQUAL(rx.pulses, 12);
+        EQUAL(rx.step_ps, channel.symbol_ps);
+    }
+}

@@ -70,6 +70,20 @@ TEST(an_acknowledge_waits_for_room)
     CHECK(poll_client(0, 16) && rig.window[12] == 76);
 }
 
+TEST(an_acknowledge_counts_behind_a_damaged_status)
+{
+    for (unsigned damaged = 70; damaged <= 76; damaged += 6) {
+        bring_up("forward-pairs=2");
+        execute(handoff(75, false, 2));
+        fixture("damage reverse %u 4", damaged);
+        EQUAL(poll_client(0, 16), damaged != 70);
+        EQUAL(value("struck-damage-reverse"), 1);
+        perform_handoff(false, 2);
+        TEXT(client_pairs(), "2\n1\n");
+        BLAMED(damaged == 70 ? "" : "handoff");
+    }
+}
+
 TEST(violation_handoff)
 {
     bring_up("forward-pairs=2");

@@ -7,7 +7,6 @@
 
 #define SIZE_MASK 0x1f
 #define PACKED 0x20
-#define SECOND_PS (1000 * MDDI_MS)
 
 uint32_t mddi_audio_rate_hz(uint8_t rate)
 {
@@ -27,7 +26,7 @@ uint64_t mddi_audio_samples_in(uint8_t rate, uint64_t ps)
 {
     uint64_t hz = mddi_audio_rate_hz(rate);
 
-    return ps / SECOND_PS * hz + ps % SECOND_PS * hz / SECOND_PS;
+    return ps / MDDI_SECOND * hz + ps % MDDI_SECOND * hz / MDDI_SECOND;
 }
 
 unsigned mddi_audio_stride(const MddiAudio *audio)

@@ -28,8 +28,6 @@ typedef struct MddiAudio {
     uint8_t rate;
 } MddiAudio;
 
-extern const MddiFunction mddi_speakers, mddi_microphone;
-
 /* audio.c. The rate is 0 for a field that names none. */
 uint32_t mddi_audio_rate_hz(uint8_t rate);
 bool mddi_audio_has_rate(uint16_t rates, uint8_t rate);

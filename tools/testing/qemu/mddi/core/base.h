@@ -18,14 +18,22 @@
 #define MDDI_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define MDDI_PRINTF(f, a) __attribute__((__format__(__gnu_printf__, f, a)))
 
+/* Behind a buffer in a structure, where ASan would see no overflow. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define MDDI_GUARD(buffer) uint8_t buffer##_guard[64]
+#else
+#define MDDI_GUARD(buffer) uint8_t buffer##_guard[0]
+#endif
+
 /* Link time is in picoseconds. */
 #define MDDI_NS UINT64_C(1000)
 #define MDDI_US (1000 * MDDI_NS)
 #define MDDI_MS (1000 * MDDI_US)
+#define MDDI_SECOND (1000 * MDDI_MS)
 #define MDDI_NEVER UINT64_MAX
 
 /* The link stops after 200 days, short of where sums of times would wrap. */
-#define MDDI_END_OF_TIME (MDDI_MS * 1000 * 3600 * 24 * 200)
+#define MDDI_END_OF_TIME (MDDI_SECOND * 3600 * 24 * 200)
 
 #define MDDI_MAX_PAIRS 8
 
@@ -53,6 +61,16 @@ static inline uint64_t mddi_div_up(uint64_t a, uint64_t b)
 static inline int64_t mddi_div_down(int64_t a, int64_t b)
 {
     return a / b - (a % b < 0);
+}
+
+/* Takes one from a count, if any is left. */
+static inline bool mddi_take(uint32_t *count)
+{
+    if (!*count) {
+        return false;
+    }
+    --*count;
+    return true;
 }
 
 static inline uint64_t mddi_clocks_to_ps(MddiRate rate, uint64_t clocks)

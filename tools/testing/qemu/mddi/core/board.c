@@ -8,7 +8,7 @@
 #include "board.h"
 
 /* More than two frames of 1920x1080, and tens of milliseconds of work. */
-#define RUN_BUDGET (16 << 20)
+#define DEFAULT_BUDGET (16 << 20)
 
 static const MddiHostType *const hosts[MDDI_CONTROLLERS] = {
     [MDDI_CONTROLLER_REFERENCE] = &mddi_reference_host,
@@ -24,6 +24,7 @@ MddiBoard *mddi_board_new(const MddiSettings *settings, const MddiOps *ops,
         free(board);
         return NULL;
     }
+    board->run_budget = DEFAULT_BUDGET;
     board->env.ops = ops;
     board->env.opaque = opaque;
     board->env.settings = *settings;
@@ -106,7 +107,7 @@ void mddi_board_run(MddiBoard *board, uint64_t now_ps)
     MddiEnv *env = &board->env;
 
     now_ps = mddi_max(now_ps, env->now_ps);
-    for (env->budget = RUN_BUDGET; env->budget > 0;) {
+    for (env->budget = board->run_budget; env->budget > 0;) {
         uint64_t event_ps = next_event(board);
 
         env->now_ps = board->host->fill(board, mddi_min(event_ps, now_ps));
@@ -121,6 +122,11 @@ void mddi_board_run(MddiBoard *board, uint64_t now_ps)
     }
     mddi_screen_age(&board->link.client.screen);
     board->behind = env->now_ps < now_ps;
+}
+
+bool mddi_board_streaming(const MddiBoard *board)
+{
+    return mddi_rings_streaming(&board->controller);
 }
 
 void mddi_board_flush(MddiBoard *board)

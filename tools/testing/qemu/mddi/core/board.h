@@ -31,6 +31,7 @@ struct MddiBoard {
     /* The lines that choose the link clock of a host without a PHY. */
     uint8_t clock_select;
     bool supply_on;
+    int64_t run_budget; /* what @env.budget starts from */
     /* The last run stopped short of its goal. */
     bool behind;
 };
@@ -49,6 +50,9 @@ void mddi_board_reset(MddiBoard *board);
  */
 void mddi_board_run(MddiBoard *board, uint64_t now_ps);
 uint64_t mddi_board_next_event(const MddiBoard *board);
+
+/* Its events are the rows of the video input, too many for a timer each. */
+bool mddi_board_streaming(const MddiBoard *board);
 
 /* Completes the waveform up to the last packet that has ended. */
 void mddi_board_flush(MddiBoard *board);

@@ -95,11 +95,15 @@ bool mddi_noise_apply(MddiNoise *noise, uint8_t *data, uint64_t bits)
     return at;
 }
 
-bool mddi_aim_apply(MddiAim *aim, uint16_t type, uint8_t *packet, size_t size)
+bool mddi_aim_apply(MddiCable *cable, MddiDirection direction, uint16_t type,
+                    uint8_t *packet, size_t size)
 {
+    MddiAim *aim = &cable->aim[direction];
+
     if (type != aim->type || aim->byte >= size || !mddi_take(&aim->count)) {
         return false;
     }
     packet[aim->byte] ^= 1;
+    cable->hits[direction]++;
     return true;
 }

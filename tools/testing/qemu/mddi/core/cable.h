@@ -28,6 +28,7 @@ typedef struct MddiAim {
 typedef struct MddiCable {
     MddiNoise noise[2]; /* by direction */
     MddiAim aim[2];
+    uint64_t hits[2]; /* of the aims */
     uint64_t random; /* for jitter and for undecided samples */
 } MddiCable;
 
@@ -53,6 +54,7 @@ void mddi_noise_set(MddiNoise *noise, double ber);
 bool mddi_noise_apply(MddiNoise *noise, uint8_t *data, uint64_t bits);
 
 /* Damages a packet of @type if it is the one aimed at. */
-bool mddi_aim_apply(MddiAim *aim, uint16_t type, uint8_t *packet, size_t size);
+bool mddi_aim_apply(MddiCable *cable, MddiDirection direction, uint16_t type,
+                    uint8_t *packet, size_t size);
 
 #endif

@@ -9,6 +9,7 @@
 #include "commands.h"
 
 #define MDDI_MAX_WORDS 1024
+#define MDDI_MAX_DELAY_NS (3600 * MDDI_SECOND / MDDI_NS)
 
 typedef struct MddiCall {
     MddiBoard *board;
@@ -26,6 +27,9 @@ struct MddiCommand {
     size_t min_args, max_args;
     const char *usage;
 };
+
+/* Up to one without a name. */
+extern const MddiCommand mddi_fault_commands[];
 
 void mddi_say(MddiCall *call, const char *format, ...) MDDI_PRINTF(2, 3);
 

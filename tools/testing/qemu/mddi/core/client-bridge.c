@@ -3,7 +3,7 @@
  * MDDI model: the bridge chip that a version 1 client is
  *
  * The blocks are where Toshiba's chips have them. What their bits do is the
- * model's own: see Documentation/mddi/version1.rst.
+ * model's own: see Documentation/mddi/model-chip.rst.
  */
 
 #include "call.h"
@@ -286,9 +286,8 @@ static void bridge_event(MddiClient *client, MddiFunctionEvent event)
     }
 }
 
-static void bridge_values(const MddiClient *client,
-                          void (*visit)(void *opaque, const char *name,
-                                        uint64_t value), void *opaque)
+static void bridge_values(const MddiClient *client, MddiValueVisitor *visit,
+                          void *opaque)
 {
     const Bridge *bridge = bridge_of(client);
 

@@ -10,8 +10,6 @@
 
 #include "client.h"
 
-extern const MddiFunction mddi_bridge;
-
 bool mddi_bridge_is_dark(const MddiClient *client);
 
 /* Whether these pixels reach the frame memory. */

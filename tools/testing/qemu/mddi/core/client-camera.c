@@ -9,7 +9,6 @@
 #include "call.h"
 
 #define PATIENCE_PS (100 * MDDI_MS)
-#define SECOND_PS (1000 * MDDI_MS)
 #define OVERHEAD (MDDI_VIDEO_DATA + 2)
 #define NUMBER_PIXELS 4
 #define STRIPE_FACTOR 0x9e3779b1u
@@ -54,7 +53,7 @@ static Camera *camera_of(const MddiClient *client)
 static void take_frames(Camera *c, uint64_t now_ps)
 {
     uint32_t rate = c->settings.frame_rate;
-    uint64_t due = (now_ps - c->second_ps) * rate / SECOND_PS + 1;
+    uint64_t due = (now_ps - c->second_ps) * rate / MDDI_SECOND + 1;
     uint64_t frames = due - c->taken_in_second;
     uint64_t seconds = (due - 1) / rate;
 
@@ -62,7 +61,7 @@ static void take_frames(Camera *c, uint64_t now_ps)
         c->taken += frames;
         c->left_out += frames - 1 + c->fresh;
         c->fresh = true;
-        c->second_ps += seconds * SECOND_PS;
+        c->second_ps += seconds * MDDI_SECOND;
         c->taken_in_second = due - seconds * rate;
     }
 }
@@ -227,9 +226,8 @@ static void camera_judge(MddiJudge *judge, const MddiCapability *cap,
     }
 }
 
-static void camera_values(const MddiClient *client,
-                          void (*visit)(void *opaque, const char *name,
-                                        uint64_t value), void *opaque)
+static void camera_values(const MddiClient *client, MddiValueVisitor *visit,
+                          void *opaque)
 {
     Camera c = *camera_of(client);
 

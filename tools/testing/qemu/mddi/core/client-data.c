@@ -272,8 +272,7 @@ static void data_capability(const MddiSettings *settings, MddiCapability *cap)
 static void data_judge(MddiJudge *judge, const MddiCapability *cap,
                        const uint8_t *packet)
 {
-    const MddiLink *link = (void *)((char *)judge - offsetof(MddiLink, judge));
-    const Session *s = &channel_of(&link->client)->session;
+    const Session *s = &channel_of(judge->client)->session;
 
     if (mddi_packet_type(packet) != MDDI_DATA_CHANNEL) {
         return;
@@ -289,9 +288,8 @@ static void data_judge(MddiJudge *judge, const MddiCapability *cap,
     }
 }
 
-static void data_values(const MddiClient *client,
-                        void (*visit)(void *opaque, const char *name,
-                                      uint64_t value), void *opaque)
+static void data_values(const MddiClient *client, MddiValueVisitor *visit,
+                        void *opaque)
 {
     const Channel *c = channel_of(client);
 

@@ -5,8 +5,6 @@
  * Both send back what they are sent. Neither DTCP nor HDCP is implemented.
  */
 
-#include "client.h"
-#include "client-echo.h"
 #include "judge.h"
 
 #define BUFFER_BYTES 4096
@@ -152,9 +150,8 @@ static size_t stream_fill(MddiClient *client, uint8_t flags, uint8_t *out,
     return echo_fill(stream_of(client), out, room);
 }
 
-static void echo_values(const MddiClient *client,
-                        void (*visit)(void *opaque, const char *name,
-                                      uint64_t value), void *opaque)
+static void echo_values(const MddiClient *client, MddiValueVisitor *visit,
+                        void *opaque)
 {
     const Echo *stream = stream_of(client), *messages = protection_of(client);
 

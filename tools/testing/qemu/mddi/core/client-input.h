@@ -27,8 +27,6 @@ enum {
     MDDI_BUTTON_MIDDLE = 4,
 };
 
-extern const MddiFunction mddi_keyboard, mddi_pointer;
-
 void mddi_keyboard_key(MddiClient *client, uint8_t usage, bool down);
 
 /* To the right, down, and away from the user. */

@@ -14,7 +14,6 @@
 
 #define QUEUE_REPORTS 256
 #define MAX_STEPS 64
-#define MAX_DELAY_NS INT64_C(3600000000000)
 
 typedef struct Report {
     uint8_t bytes[REPORT_SIZE];
@@ -210,9 +209,8 @@ static size_t keyboard_fill(MddiClient *client, uint8_t flags, uint8_t *out,
     return count * PACKET_SIZE;
 }
 
-static void keyboard_values(const MddiClient *client,
-                            void (*visit)(void *opaque, const char *name,
-                                          uint64_t value), void *opaque)
+static void keyboard_values(const MddiClient *client, MddiValueVisitor *visit,
+                            void *opaque)
 {
     const Keyboard *keyboard = keyboard_of(client);
 
@@ -263,7 +261,7 @@ static bool schedule(MddiCall *call, bool at_shutdown)
     Steps steps = { };
     int64_t ns = 0;
 
-    if (!mddi_call_number(call, 0, "NS", 0, MAX_DELAY_NS, &ns) ||
+    if (!mddi_call_number(call, 0, "NS", 0, MDDI_MAX_DELAY_NS, &ns) ||
         !parse_steps(call, 1, &steps)) {
         return false;
     }

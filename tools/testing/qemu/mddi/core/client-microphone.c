@@ -196,8 +196,7 @@ bool mddi_microphone_speak(MddiClient *client, const int16_t *samples,
     return true;
 }
 
-static void visit_values(const MddiClient *client,
-                         void (*visit)(void *, const char *, uint64_t),
+static void visit_values(const MddiClient *client, MddiValueVisitor *visit,
                          void *opaque)
 {
     const Microphone *m = microphone(client);

@@ -42,7 +42,7 @@ uint16_t mddi_client_code(const MddiClient *client)
     }
     return client->state == MDDI_CLIENT_AWAKE && limit_mbps &&
            mddi_rate_above(client->pixel_rate, limit_mbps) ?
-           MDDI_CODE_OVERLOAD : 0;
+           MDDI_CODE_CLIENT_OVERLOAD : 0;
 }
 
 static void add_acknowledge(MddiClient *client, size_t room)
@@ -105,7 +105,7 @@ static void add_functions(MddiClient *client, uint8_t flags, size_t room)
     for (unsigned i = 0; i < MDDI_FUNCTIONS; i++) {
         const MddiFunction *f = mddi_functions[i];
 
-        if (f && f->fill) {
+        if (f->fill) {
             reply->size += f->fill(client, flags, reply->data + reply->size,
                                    room ? room - reply->size : 0);
         }
@@ -152,18 +152,25 @@ static bool has_status_to_tell(const MddiClient *client)
            mddi_functions_waiting(client);
 }
 
-static void put_status(MddiClient *client, size_t size, bool changed,
-                       uint16_t code)
+bool mddi_client_mark_status(MddiClient *client)
+{
+    uint16_t code = mddi_client_code(client);
+
+    mddi_mark(mddi_client_protocol(client), client->reply.data, code);
+    if (code && mddi_take(&client->fault_packets) && !client->fault_packets) {
+        client->fault_code = 0;
+    }
+    return code;
+}
+
+static void put_status(MddiClient *client, size_t size, bool changed)
 {
     const MddiProtocol *protocol = mddi_client_protocol(client);
 
     protocol->build_status(client->reply.data, size, bytes_wanted(client, size),
                            client->errors, changed);
-    mddi_mark(protocol, client->reply.data, code);
-    if (!code) {
+    if (!mddi_client_mark_status(client)) {
         client->change_untold = false;
-    } else if (mddi_take(&client->fault_packets) && !client->fault_packets) {
-        client->fault_code = 0;
     }
 }
 
@@ -213,7 +220,7 @@ void mddi_client_fill_window(MddiClient *client, const MddiEncapsulation *encap)
         status = true;
     }
     if (status) {
-        put_status(client, status_size, changed, code);
+        put_status(client, status_size, changed);
     }
 }
 

@@ -238,8 +238,7 @@ static void judge_packet(MddiJudge *judge, const MddiCapability *cap,
     }
 }
 
-static void visit_values(const MddiClient *client,
-                         void (*visit)(void *, const char *, uint64_t),
+static void visit_values(const MddiClient *client, MddiValueVisitor *visit,
                          void *opaque)
 {
     const Speakers *s = play_out(client);

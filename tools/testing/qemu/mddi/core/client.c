@@ -9,6 +9,9 @@
 /* The first six bytes of every header. */
 #define HEADER_START ((uint64_t)MDDI_UNIQUE_WORD << 16 | (MDDI_HEADER_SIZE - 2))
 
+/* The most work for the packets that end at one instant, in whole screens. */
+#define SCREENS_AT_ONCE 16
+
 void mddi_client_lose_picture(MddiClient *client)
 {
     const MddiCounters *count = &client->env->count;
@@ -343,13 +346,36 @@ static void handle_packet(MddiClient *client, const uint8_t *packet,
     case MDDI_HANDOFF_REQUEST:
         consider_handoff(client, packet);
         break;
-    case MDDI_HANDOFF:
+    case MDDI_HANDOFF_PERFORM:
         perform_handoff(client, packet);
         break;
     default:
         client->env->count.unknown_packets += !taken &&
                                               !mddi_client_draw(client, packet);
     }
+}
+
+/*
+ * A client that has lost its place can find thousands of packets in the data of
+ * one, each of which may fill the screen. No real one would keep up.
+ */
+static void take_packet(MddiClient *client, bool intact)
+{
+    uint64_t screen = mddi_max(mddi_screen_pixels(&client->screen),
+                               MDDI_MAX_SIZE);
+    MddiEnv *env = client->env;
+    int64_t budget = env->budget;
+
+    if (client->work_ps != env->now_ps) {
+        client->work_ps = env->now_ps;
+        client->work = 0;
+    }
+    if (client->work >= SCREENS_AT_ONCE * screen) {
+        count_error(client);
+        return;
+    }
+    handle_packet(client, client->rx.packet, intact);
+    client->work += budget - env->budget;
 }
 
 static void handle(MddiClient *client, MddiReceived what)
@@ -364,13 +390,13 @@ static void handle(MddiClient *client, MddiReceived what)
         break;
     case MDDI_RX_BAD_DATA:
         count_error(client);
-        handle_packet(client, client->rx.packet, false);
+        take_packet(client, false);
         break;
     case MDDI_RX_PACKET:
         if (mddi_bridge_trips(client, client->rx.packet)) {
             count_error(client);
         } else {
-            handle_packet(client, client->rx.packet, true);
+            take_packet(client, true);
         }
         break;
     case MDDI_RX_CODED:

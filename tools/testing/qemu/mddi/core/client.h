@@ -58,6 +58,7 @@ typedef struct MddiReply {
     size_t size;
     size_t room; /* it drives zeros from @size up to here */
     uint8_t data[MDDI_MAX_WINDOW];
+    MDDI_GUARD(data);
 } MddiReply;
 
 /* Equal packets that wait for a reverse window. */
@@ -79,10 +80,12 @@ typedef struct MddiMischief {
     MddiRawMode raw_mode;
     size_t raw_size;
     uint8_t raw[MDDI_MAX_SIZE];
+    MDDI_GUARD(raw);
     uint32_t want_windows;
     uint32_t want_bytes;
     size_t capability_size; /* 0 for the true packet */
     uint8_t capability[MDDI_MAX_SIZE];
+    MDDI_GUARD(capability);
 } MddiMischief;
 
 struct MddiClient {
@@ -102,13 +105,18 @@ struct MddiClient {
     uint8_t errors;
     bool behind_window; /* the last packet was an encapsulation */
 
+    /* What the packets that ended at @work_ps have cost the budget. */
+    uint64_t work_ps, work;
+
     MddiScreen screen;
     uint32_t map[MDDI_MAP_ENTRIES];
+    MDDI_GUARD(map);
     /* The transparent colour, as a sample. */
     bool keyed;
     uint16_t key_format;
     uint32_t key;
     uint32_t row[MDDI_MAX_SIDE]; /* of a fill */
+    MDDI_GUARD(row);
 
     /* It has seen the start of a calibration sequence. */
     bool calibrating;
@@ -188,7 +196,7 @@ static inline bool mddi_client_in_sync(const MddiClient *client)
 static inline uint16_t mddi_client_host_code(const MddiClient *client)
 {
     return client->state == MDDI_CLIENT_AWAKE &&
-           mddi_receiver_believes(&client->rx) ? MDDI_CODE_HOST_DATA : 0;
+           mddi_receiver_believes(&client->rx) ? MDDI_CODE_HOST_BAD_DATA : 0;
 }
 
 /* Whether it could ask for service, and whether it has a reason to. */
@@ -200,6 +208,9 @@ bool mddi_client_draw(MddiClient *client, const uint8_t *packet);
 
 /* client-reverse.c */
 uint16_t mddi_client_code(const MddiClient *client);
+
+/* Puts that code, if any, into the status that begins the reply. */
+bool mddi_client_mark_status(MddiClient *client);
 bool mddi_client_queue(MddiClient *client, const MddiBatch *batch);
 uint64_t mddi_client_pending_bytes(const MddiClient *client);
 void mddi_client_fill_window(MddiClient *client,

@@ -2,7 +2,7 @@
 /*
  * MDDI model: the test fixture's commands
  *
- * Documentation/mddi/model.rst describes them.
+ * Documentation/mddi/model-fixture.rst describes them.
  */
 
 #ifndef MDDI_COMMANDS_H

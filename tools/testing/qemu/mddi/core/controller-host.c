@@ -50,14 +50,15 @@ static void host_update(MddiBoard *board)
 static MddiHostStatus host_status(const MddiBoard *board)
 {
     const MddiController *c = &board->controller;
+    uint64_t ps = mddi_controller_accounted_ps(c);
 
     return (MddiHostStatus) {
-        .state = c->state,
+        .state = c->time.state,
         .clock_on = c->clock_on,
         .in_reset = c->in_reset,
         .rate_kbps = c->phy->locked ? mddi_rate_kbps(c->phy->rate) : 0,
-        .accounted_ps = mddi_controller_accounted_ps(c),
-        .active_ps = mddi_controller_active_ps(c),
+        .accounted_ps = ps,
+        .active_ps = mddi_timeline_active_ps(&c->time, ps),
     };
 }
 

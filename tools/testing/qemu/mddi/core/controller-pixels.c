@@ -196,8 +196,8 @@ static bool read_span(MddiController *c, const Job *job, uint32_t x,
     size_t each = pixel_bytes[job->source];
 
     return !each ||
-           mddi_rings_read(c, job->address + (uint64_t)y * job->stride +
-                              x * each, to, (end - x) * each);
+           mddi_read_data(c, job->address + (uint64_t)y * job->stride +
+                             x * each, to, (end - x) * each);
 }
 
 /* Fills c->samples with a run of XRGB8888 pixels, or of raw samples. */
@@ -294,7 +294,7 @@ static bool build_pixels(MddiController *c, const Job *job, uint64_t first,
     uint8_t *wire = c->packet + MDDI_VIDEO_DATA;
     uint8_t table[TABLE_BYTES];
     bool good = !job->table ||
-                mddi_rings_read(c, job->table, table, sizeof(table));
+                mddi_read_data(c, job->table, table, sizeof(table));
     size_t at = 0;
 
     for (; good && count; column = 0, y += job->dy) {
@@ -382,7 +382,7 @@ bool mddi_pixels_begin(MddiController *c, MddiRing *ring, uint32_t room)
     c->size = mddi_build_video(c->packet, &video, bytes);
     mddi_packet_mark(c->packet, c->link->mode.code);
     if (!good) {
-        mddi_rings_spoil_packet(c, ring);
+        mddi_spoil_packet(c, ring);
     }
     ring->pixels_sent += video.pixels;
     /* The link charges for bytes, and shallow pixels cost more than theirs. */
@@ -394,7 +394,7 @@ bool mddi_pixels_end(MddiController *c, MddiRing *ring)
 {
     Job job = job_of(ring->word);
 
-    mddi_link_send(c->link, c->start_ps, c->packet, c->size);
+    mddi_controller_send(c);
     if (ring->result != MDDI_RESULT_OK) {
         return true;
     }

@@ -46,7 +46,8 @@ bool mddi_controller_read(MddiController *c, uint32_t offset, uint32_t *value)
         { MDDI_REG_CONFIG, MDDI_MAX_PAIRS | c->env->settings.serializer <<
                                             MDDI_CONFIG_SERIALIZER_SHIFT },
         { MDDI_REG_CTRL, r->ctrl },
-        { MDDI_REG_STATUS, c->state | (r->request ? MDDI_STATUS_REQUEST : 0) },
+        { MDDI_REG_STATUS,
+          c->time.state | (r->request ? MDDI_STATUS_REQUEST : 0) },
         { MDDI_REG_IRQ_STATUS, r->irq_status },
         { MDDI_REG_IRQ_ENABLE, r->irq_enable },
         { MDDI_REG_WAKE_SETTLE, r->wake_settle },

@@ -1,36 +1,30 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * MDDI model: the reference controller's link states
- *
- * Each activity on the wire begins at the exact end of the one before, however
- * late the model gets to run.
  */
 
 #include "controller.h"
 
 static void set_state(MddiController *c, MddiState state)
 {
-    MddiEnv *env = c->env;
-
-    if (state == c->state) {
-        return;
-    }
-    if (c->state == MDDI_HIBERNATING) {
-        c->awake_since_ps = env->now_ps;
-    } else if (state == MDDI_HIBERNATING) {
-        c->active_ps += env->now_ps - c->awake_since_ps;
-    }
     mddi_controller_count_bits(c);
-    c->state = c->phy->state = state;
-    env->ops->trace_state(env->opaque, env->now_ps / MDDI_NS,
-                          mddi_state_name(state));
+    mddi_timeline_set_state(&c->time, c->env, state);
+    c->phy->state = state;
 }
 
 static void begin(MddiController *c, MddiActivity activity, uint64_t ps)
 {
     c->activity = activity;
-    c->start_ps = c->env->now_ps;
-    c->end_ps = c->start_ps + ps;
+    mddi_timeline_begin(&c->time, c->env, ps);
+}
+
+void mddi_controller_send(MddiController *c)
+{
+    if (c->link->phy) {
+        mddi_mapping_end_packet(c->link->phy, c->packet, c->size);
+    } else {
+        mddi_link_send(c->link, c->time.start_ps, c->packet, c->size);
+    }
 }
 
 static void begin_packet(MddiController *c, MddiActivity activity)
@@ -58,6 +52,7 @@ static bool phy_leads(const MddiController *c)
 void mddi_controller_init(MddiController *c, MddiEnv *env, MddiLink *link,
                           MddiPhyPort *phy)
 {
+    env->last_address = UINT64_MAX;
     c->env = env;
     c->link = link;
     c->phy = phy;
@@ -67,16 +62,15 @@ void mddi_controller_init(MddiController *c, MddiEnv *env, MddiLink *link,
 
 void mddi_controller_raise(MddiController *c, uint32_t irq)
 {
-    if (!mddi_strikes(c->env, &c->env->faults.lose_irq)) {
+    if (!mddi_fault_strikes(&c->env->faults, MDDI_FAULT_LOSE_IRQ)) {
         c->r.irq_status |= irq;
     }
 }
 
 void mddi_controller_set_clock(MddiController *c, bool on)
 {
-    if (c->clock_on && !on && c->state != MDDI_HIBERNATING) {
-        mddi_violate(c->env, MDDI_V_CLOCK_STOPPED,
-                     "the clock stopped in link state %u", c->state);
+    if (c->clock_on && !on) {
+        mddi_timeline_stop_clock(&c->time, c->env);
     }
     c->clock_on = on;
 }
@@ -89,11 +83,7 @@ void mddi_controller_set_reset(MddiController *c, bool asserted)
         } else if (c->activity == MDDI_DO_HEADER ||
                    c->activity == MDDI_DO_SHUTDOWN ||
                    c->activity == MDDI_DO_DESCRIPTOR) {
-            uint64_t sent = (c->env->now_ps - c->start_ps) /
-                            mddi_link_bytes_ps(c->link, 1);
-
-            mddi_link_send_part(c->link, c->start_ps, c->packet,
-                                mddi_min(sent, c->size));
+            mddi_timeline_cut(&c->time, c->link, c->packet, c->size);
         }
         mddi_link_release(c->link);
         memset(&c->r, 0, sizeof(c->r));
@@ -171,7 +161,7 @@ static void begin_wake(MddiController *c)
 
 static void command_wake(MddiController *c)
 {
-    switch (c->state) {
+    switch (c->time.state) {
     case MDDI_HIBERNATING:
         if (phy_ready(c)) {
             begin_wake(c);
@@ -195,9 +185,9 @@ static void command_wake(MddiController *c)
 
 static void command_shutdown(MddiController *c)
 {
-    if (c->state != MDDI_ACTIVE) {
+    if (c->time.state != MDDI_ACTIVE) {
         mddi_violate(c->env, MDDI_V_SHUTDOWN_NOT_ACTIVE,
-                     "SHUTDOWN came in link state %u", c->state);
+                     "SHUTDOWN came in link state %u", c->time.state);
         return;
     }
     for (unsigned i = 0; i < MDDI_RINGS; i++) {
@@ -222,7 +212,7 @@ void mddi_controller_command(MddiController *c, uint32_t command)
         if (!c->r.aborting) {
             c->r.aborting = true;
             c->abort_ps = c->activity == MDDI_DO_DESCRIPTOR ?
-                          c->end_ps : c->env->now_ps + MDDI_REFERENCE_PS;
+                          c->time.end_ps : c->env->now_ps + MDDI_REFERENCE_PS;
         }
         break;
     default:
@@ -267,17 +257,18 @@ static void begin_next(MddiController *c)
     follow_type(c);
     room = f->header_due || f->lead_in ? 0 :
            f->periodic ? f->left : MDDI_ANY_ROOM;
-    if (c->state == MDDI_SHUTTING_DOWN && room) {
+    if (c->time.state == MDDI_SHUTTING_DOWN && room) {
         c->size = mddi_packet_seal(c->packet, MDDI_SHUTDOWN, MDDI_MIN_SIZE);
         mddi_packet_mark(c->packet, c->link->mode.code);
         begin_packet(c, MDDI_DO_SHUTDOWN);
-    } else if (c->state == MDDI_ACTIVE && mddi_rings_begin_packet(c, &room)) {
+    } else if (c->time.state == MDDI_ACTIVE &&
+               mddi_rings_begin_packet(c, &room)) {
         begin_packet(c, MDDI_DO_DESCRIPTOR);
     } else if (f->header_due) {
         mddi_framing_build_header(c, false);
         begin_packet(c, MDDI_DO_HEADER);
     } else if (!c->link->phy) {
-        c->fillers = mddi_framing_build_fillers(c, room ?: f->left);
+        c->time.fillers = mddi_framing_build_fillers(c, room ?: f->left);
         begin_packet(c, MDDI_DO_FILLERS);
     }
 }
@@ -285,7 +276,7 @@ static void begin_next(MddiController *c)
 /* The same on a mapped PHY, which may not be ready, and whose lines rest. */
 static void begin_next_mapped(MddiController *c, MddiPhy *phy)
 {
-    if (phy->stopped && c->state == MDDI_SHUTTING_DOWN) {
+    if (phy->stopped && c->time.state == MDDI_SHUTTING_DOWN) {
         begin_sleep(c);
     } else if (c->phy->locked && !phy->stopped && !mddi_phy_busy(phy)) {
         begin_next(c);
@@ -295,16 +286,9 @@ static void begin_next_mapped(MddiController *c, MddiPhy *phy)
     }
 }
 
-static uint64_t send_fillers(MddiController *c, uint64_t count)
-{
-    count = mddi_link_send_fillers(c->link, c->start_ps, c->packet, count);
-    mddi_framing_take(&c->r.framing, count * c->size);
-    return count;
-}
-
 void mddi_controller_stop_fillers(MddiController *c)
 {
-    c->fillers = 1;
+    c->time.fillers = 1;
 }
 
 static void end_activity(MddiController *c)
@@ -320,7 +304,7 @@ static void end_activity(MddiController *c)
         mddi_controller_raise(c, MDDI_IRQ_AWAKE);
         break;
     case MDDI_DO_HEADER:
-        mddi_link_send(c->link, c->start_ps, c->packet, c->size);
+        mddi_controller_send(c);
         break;
     case MDDI_DO_DESCRIPTOR:
         if (c->link->phy && mddi_packet_type(c->packet) == MDDI_ENCAPSULATION) {
@@ -333,10 +317,11 @@ static void end_activity(MddiController *c)
         mddi_rings_end_packet(c);
         break;
     case MDDI_DO_FILLERS:
-        send_fillers(c, 1);
+        mddi_link_send_fillers(c->link, c->time.start_ps, c->packet, 1);
+        mddi_framing_take(&c->r.framing, c->size);
         break;
     case MDDI_DO_SHUTDOWN:
-        mddi_link_send(c->link, c->start_ps, c->packet, c->size);
+        mddi_controller_send(c);
         begin_sleep(c);
         break;
     case MDDI_DO_SLEEP:
@@ -351,16 +336,13 @@ static void end_activity(MddiController *c)
 
 static uint64_t activity_end(const MddiController *c)
 {
-    uint64_t each_ps = c->end_ps - c->start_ps;
-
     if (phy_leads(c)) {
         return mddi_phy_busy(c->link->phy) ? MDDI_NEVER : c->env->now_ps;
     }
     if (c->activity != MDDI_DO_FILLERS) {
-        return c->activity == MDDI_DO_NOTHING ? MDDI_NEVER : c->end_ps;
+        return c->activity == MDDI_DO_NOTHING ? MDDI_NEVER : c->time.end_ps;
     }
-    return c->fillers > (MDDI_NEVER - c->start_ps) / each_ps ?
-           MDDI_NEVER : c->start_ps + c->fillers * each_ps;
+    return mddi_timeline_fillers_end(&c->time);
 }
 
 /* An ABORT lets a window finish, whose end nobody knows beforehand. */
@@ -378,21 +360,14 @@ uint64_t mddi_controller_next_event(const MddiController *c)
 
 uint64_t mddi_controller_fill(MddiController *c, uint64_t until_ps)
 {
-    uint64_t each_ps = c->end_ps - c->start_ps;
-    uint64_t due, sent;
+    if (c->activity == MDDI_DO_FILLERS) {
+        uint64_t sent = mddi_timeline_fill(&c->time, c->link, c->packet,
+                                           &until_ps);
 
-    if (c->activity != MDDI_DO_FILLERS || until_ps < c->end_ps ||
-        c->fillers == 1) {
-        return until_ps;
+        mddi_framing_take(&c->r.framing, sent * c->size);
+        c->phy->busy_until_ps = c->time.end_ps;
     }
-    /* The end of the last one is an event. */
-    due = mddi_min((until_ps - c->start_ps) / each_ps, c->fillers - 1);
-    sent = send_fillers(c, due);
-    c->fillers -= sent;
-    c->start_ps += sent * each_ps;
-    c->end_ps = c->start_ps + each_ps;
-    c->phy->busy_until_ps = c->end_ps;
-    return sent < due ? c->start_ps : until_ps;
+    return until_ps;
 }
 
 static void watch_request(MddiController *c)
@@ -413,8 +388,9 @@ static void watch_request(MddiController *c)
 
 static void update_outputs(MddiController *c)
 {
-    c->phy->pairs_in_use = c->state == MDDI_HIBERNATING ? 0 : pairs_in_use(c);
-    c->phy->busy_until_ps = c->activity == MDDI_DO_NOTHING ? 0 : c->end_ps;
+    c->phy->pairs_in_use = c->time.state == MDDI_HIBERNATING ?
+                           0 : pairs_in_use(c);
+    c->phy->busy_until_ps = c->activity == MDDI_DO_NOTHING ? 0 : c->time.end_ps;
 }
 
 void mddi_controller_update(MddiController *c)
@@ -432,7 +408,9 @@ void mddi_controller_update(MddiController *c)
     }
     c->phy->interrupt = false;
     if (c->clock_on && !c->in_reset) {
-        c->r.irq_status |= mddi_false_irq(c->env) & MDDI_IRQ_ALL;
+        c->r.irq_status |= MDDI_IRQ_ALL &
+                           mddi_fault_bits(&c->env->faults,
+                                           MDDI_FAULT_FALSE_IRQ);
     }
     if (abort_time(c) <= now_ps) {
         mddi_rings_abort(c);
@@ -441,7 +419,7 @@ void mddi_controller_update(MddiController *c)
         mddi_controller_raise(c, MDDI_IRQ_ABORTED);
     }
 
-    if (c->state == MDDI_HIBERNATING) {
+    if (c->time.state == MDDI_HIBERNATING) {
         take_mode(c);
         watch_request(c);
     } else if (c->activity == MDDI_DO_NOTHING && c->link->phy) {
@@ -449,7 +427,7 @@ void mddi_controller_update(MddiController *c)
     } else if (c->activity == MDDI_DO_NOTHING && c->phy->locked) {
         begin_next(c);
     } else if (c->activity == MDDI_DO_FILLERS &&
-               (c->state != MDDI_ACTIVE || !c->phy->locked ||
+               (c->time.state != MDDI_ACTIVE || !c->phy->locked ||
                 mddi_rings_have_work(c))) {
         mddi_controller_stop_fillers(c);
     }
@@ -459,7 +437,7 @@ void mddi_controller_update(MddiController *c)
 
 uint64_t mddi_controller_accounted_ps(const MddiController *c)
 {
-    return c->activity == MDDI_DO_NOTHING ? c->env->now_ps : c->start_ps;
+    return c->activity == MDDI_DO_NOTHING ? c->env->now_ps : c->time.start_ps;
 }
 
 void mddi_controller_count_bits(MddiController *c)
@@ -467,12 +445,4 @@ void mddi_controller_count_bits(MddiController *c)
     if (c->link->phy) {
         mddi_mapping_count_bits(c->link->phy, mddi_controller_accounted_ps(c));
     }
-}
-
-uint64_t mddi_controller_active_ps(const MddiController *c)
-{
-    if (c->state == MDDI_HIBERNATING) {
-        return c->active_ps;
-    }
-    return c->active_ps + mddi_controller_accounted_ps(c) - c->awake_since_ps;
 }

@@ -100,22 +100,44 @@ typedef struct MddiController {
     bool clock_on, in_reset;
     MddiControllerRegs r;
 
-    MddiState state;
-    uint64_t awake_since_ps, active_ps;
+    MddiTimeline time;
     MddiActivity activity;
-    uint64_t start_ps, end_ps;
     uint64_t abort_ps;
     uint64_t watched_ps; /* the last look at the tearing-effect input */
     MddiClcd input;
     MddiRing *ring; /* of MDDI_DO_DESCRIPTOR */
-    uint64_t fillers; /* of MDDI_DO_FILLERS, with the one on the wire */
 
     size_t size;
     uint8_t packet[MDDI_MAX_SIZE];
+    MDDI_GUARD(packet);
     /* Source pixels, or the bytes of a reverse window. */
     uint8_t buffer[MDDI_MAX_WINDOW];
+    MDDI_GUARD(buffer);
     uint8_t samples[4 * MDDI_MAX_PIXELS];
+    MDDI_GUARD(samples);
 } MddiController;
+
+typedef struct MddiOperation {
+    /* The bits that software may set, from word 2 on. */
+    uint32_t named[MDDI_DESC_WORDS];
+    /* The words that are written back, beside word 1. */
+    unsigned first_result, results;
+    /* Returns the rule that the descriptor breaks, if any. */
+    const char *(*check)(const uint32_t *word);
+    /* The size of its packet; NULL if it is cut to fit, or is a header. */
+    size_t (*size)(const uint32_t *word);
+    /* NULL if it never waits for an input. */
+    MddiReadiness (*ready)(MddiController *c, MddiRing *ring);
+    /* Builds the next packet. Returns false if it must wait for more room. */
+    bool (*begin)(MddiController *c, MddiRing *ring, uint32_t room);
+    /* The packet has left. Returns whether it was the descriptor's last. */
+    bool (*end)(MddiController *c, MddiRing *ring);
+} MddiOperation;
+
+static inline bool mddi_is_op(const MddiRing *ring, unsigned operation)
+{
+    return (ring->word[0] & MDDI_DESC_OPERATION) == operation;
+}
 
 static inline bool mddi_ring_empty(const MddiRing *ring)
 {
@@ -130,6 +152,9 @@ void mddi_controller_set_reset(MddiController *c, bool asserted);
 void mddi_controller_command(MddiController *c, uint32_t command);
 void mddi_controller_raise(MddiController *c, uint32_t irq);
 
+/* The packet that was built has left. */
+void mddi_controller_send(MddiController *c);
+
 /* The packet on the wire is the last filler before a new look. */
 void mddi_controller_stop_fillers(MddiController *c);
 uint64_t mddi_controller_next_event(const MddiController *c);
@@ -140,9 +165,8 @@ uint64_t mddi_controller_fill(MddiController *c, uint64_t until_ps);
 /* Does what is due, and follows any change in its inputs. */
 void mddi_controller_update(MddiController *c);
 
-/* The time at which the counters are exact, and the time awake until then. */
+/* The time at which the counters are exact. */
 uint64_t mddi_controller_accounted_ps(const MddiController *c);
-uint64_t mddi_controller_active_ps(const MddiController *c);
 void mddi_controller_count_bits(MddiController *c);
 
 /* controller-regs.c. These return false if no register allows the access. */
@@ -168,7 +192,7 @@ bool mddi_framing_ever_fits(const MddiFraming *f, size_t size);
 /* Builds a filler, and returns how many such come next in @room bytes. */
 uint64_t mddi_framing_build_fillers(MddiController *c, uint32_t room);
 
-/* controller-rings.c: descriptors */
+/* controller-rings.c */
 bool mddi_rings_have_work(const MddiController *c);
 
 /*
@@ -184,11 +208,17 @@ uint64_t mddi_rings_next_event(const MddiController *c);
 
 /* Whether the rows of an input frame are on their way. */
 bool mddi_rings_streaming(const MddiController *c);
-bool mddi_rings_read(MddiController *c, uint64_t address, void *data,
-                     size_t size);
+
+/* controller-operations.c, for the descriptor that a ring has loaded */
+const MddiOperation *mddi_operation_of(const MddiRing *ring);
+
+/* Returns the rule that it breaks, if any. */
+const char *mddi_operation_check(const MddiController *c, const MddiRing *ring);
+bool mddi_read_data(MddiController *c, uint64_t address, void *data,
+                    size_t size);
 
 /* Tells the client not to trust the packet's data. */
-void mddi_rings_spoil_packet(MddiController *c, MddiRing *ring);
+void mddi_spoil_packet(MddiController *c, MddiRing *ring);
 
 /* controller-pixels.c: the steps of a PIXELS descriptor */
 const char *mddi_pixels_check(const uint32_t *word);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * MDDI model: the record of violations
+ * MDDI model: violations, and the DMA that may be one
  */
 
 #include <stdarg.h>
@@ -126,4 +126,23 @@ uint32_t mddi_named_bits(MddiEnv *env, const char *name, uint32_t value,
                      value, name);
     }
     return value & mask;
+}
+
+bool mddi_dma(MddiEnv *env, bool write, uint64_t address, void *data,
+              size_t size)
+{
+    if (!size) {
+        return true;
+    }
+    env->budget -= MDDI_EVENT_COST / 4;
+    if (size - 1 > env->last_address - address ||
+        !(write ? env->ops->dma_write(env->opaque, address, data, size)
+                : env->ops->dma_read(env->opaque, address, data, size))) {
+        mddi_violate(env, MDDI_V_BAD_DMA,
+                     "%zu bytes at 0x%" PRIx64 " could not be %s", size,
+                     address, write ? "written" : "read");
+        return false;
+    }
+    env->count.dma_bytes += size;
+    return true;
 }

@@ -9,6 +9,7 @@
 #ifndef MDDI_ENV_H
 #define MDDI_ENV_H
 
+#include "faults.h"
 #include "settings.h"
 
 typedef enum MddiViolation {
@@ -135,7 +136,6 @@ typedef struct MddiCounters {
     uint64_t pixels_transparent, pixels_filled, pixels_moved;
     uint64_t updates, tears, stale_frames, backlight_ons, backlight_early;
     uint64_t input_frames, input_overflows;
-    uint64_t host_faults;
     uint64_t host_cpu_ns; /* the machine around the model counts this */
 
     /* The last of each that was seen. */
@@ -146,28 +146,19 @@ typedef struct MddiCounters {
     uint64_t sample_point, subframe_length;
 } MddiCounters;
 
+typedef void MddiValueVisitor(void *opaque, const char *name, uint64_t value);
+
 typedef struct MddiVerdict {
     uint64_t total;
     uint64_t unexcused;
     MddiText detail;
 } MddiVerdict;
 
-/* Faults that the fixture puts into the host. */
-typedef struct MddiFaults {
-    uint32_t stall;
-    uint32_t pll_unlock, cdr_unlock;
-    uint32_t lose_irq, spurious_irq;
-    uint32_t false_irq; /* status bits, not a count */
-    uint32_t dma_error, store_error, bus_error;
-    uint32_t no_lock;
-    uint32_t hold_reverse;
-    uint32_t underrun, both_states, empty_irq; /* of the MSM core */
-} MddiFaults;
-
 typedef struct MddiEnv {
     const MddiOps *ops;
     void *opaque;
     uint64_t now_ps;
+    uint64_t last_address; /* that the host can put on its bus */
     /* What this run may still do, in bytes handled or their like. */
     int64_t budget;
     MddiSettings settings;
@@ -188,31 +179,8 @@ void mddi_violate(MddiEnv *env, MddiViolation violation, const char *format,
 uint32_t mddi_named_bits(MddiEnv *env, const char *name, uint32_t value,
                          uint32_t mask);
 
-/* Takes one from a count of pending faults, if any is left. */
-static inline bool mddi_take(uint32_t *count)
-{
-    if (!*count) {
-        return false;
-    }
-    --*count;
-    return true;
-}
-
-/* The same for a count in @env->faults, and notes that the fault struck. */
-static inline bool mddi_strikes(MddiEnv *env, uint32_t *fault)
-{
-    env->count.host_faults += *fault > 0;
-    return mddi_take(fault);
-}
-
-/* Takes the status bits that the fixture wants set without a cause. */
-static inline uint32_t mddi_false_irq(MddiEnv *env)
-{
-    uint32_t bits = env->faults.false_irq;
-
-    env->faults.false_irq = 0;
-    env->count.host_faults += bits > 0;
-    return bits;
-}
+/* Blames the host for an address that is not memory. */
+bool mddi_dma(MddiEnv *env, bool write, uint64_t address, void *data,
+              size_t size);
 
 #endif

@@ -4,38 +4,27 @@
  */
 
 #include <stdlib.h>
-#include "audio.h"
 #include "client.h"
-#include "client-bridge.h"
-#include "client-echo.h"
-#include "client-input.h"
-#include "usb.h"
 
 const MddiFunction *const mddi_functions[MDDI_FUNCTIONS] = {
     [MDDI_F_BRIDGE] = &mddi_bridge,
-
     [MDDI_F_KEYBOARD] = &mddi_keyboard,
     [MDDI_F_POINTER] = &mddi_pointer,
-    [MDDI_F_PROTECTION] = &mddi_protection,
-    [MDDI_F_USER] = &mddi_user_stream,
-
     [MDDI_F_MICROPHONE] = &mddi_microphone,
-    [MDDI_F_SPEAKERS] = &mddi_speakers,
-
+    [MDDI_F_PROTECTION] = &mddi_protection,
     [MDDI_F_DATA] = &mddi_data_channel,
+    [MDDI_F_USER] = &mddi_user_stream,
     [MDDI_F_CAMERA] = &mddi_camera,
-
+    [MDDI_F_SPEAKERS] = &mddi_speakers,
     [MDDI_F_USB] = &mddi_usb,
 };
 
 bool mddi_functions_allocate(MddiClient *client)
 {
     for (unsigned i = 0; i < MDDI_FUNCTIONS; i++) {
-        if (mddi_functions[i] && mddi_functions[i]->state_size) {
-            client->functions[i] = calloc(1, mddi_functions[i]->state_size);
-            if (!client->functions[i]) {
-                return false;
-            }
+        client->functions[i] = calloc(1, mddi_functions[i]->state_size);
+        if (!client->functions[i]) {
+            return false;
         }
     }
     return true;
@@ -98,8 +87,7 @@ bool mddi_functions_wake(const MddiClient *client)
     for (unsigned i = 0; i < MDDI_FUNCTIONS; i++) {
         const MddiFunction *f = mddi_functions[i];
 
-        if (f && (f->wakes ? f->wakes(client)
-                           : f->waiting && f->waiting(client))) {
+        if (f->wakes ? f->wakes(client) : f->waiting && f->waiting(client)) {
             return true;
         }
     }

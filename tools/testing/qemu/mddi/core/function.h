@@ -92,9 +92,8 @@ typedef struct MddiFunction {
                    size_t room);
 
     /* Its counters and states, for the fixture. */
-    void (*values)(const MddiClient *client,
-                   void (*visit)(void *opaque, const char *name,
-                                 uint64_t value), void *opaque);
+    void (*values)(const MddiClient *client, MddiValueVisitor *visit,
+                   void *opaque);
     /* Its fixture commands (call.h), up to one without a name. */
     const MddiCommand *commands;
 } MddiFunction;
@@ -102,7 +101,9 @@ typedef struct MddiFunction {
 /* By MddiFunctionId. */
 extern const MddiFunction *const mddi_functions[MDDI_FUNCTIONS];
 
-extern const MddiFunction mddi_camera, mddi_data_channel;
+extern const MddiFunction mddi_bridge, mddi_keyboard, mddi_pointer,
+    mddi_microphone, mddi_protection, mddi_data_channel, mddi_user_stream,
+    mddi_camera, mddi_speakers, mddi_usb;
 
 /* Runs the next statement for each @f that has @member. */
 #define MDDI_EACH_FUNCTION(f, member)                                     \

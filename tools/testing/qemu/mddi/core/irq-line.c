@@ -24,10 +24,10 @@ void mddi_irq_line_update(MddiIrqLine *line, MddiEnv *env, bool cause)
         if (line->glitch) {
             mddi_irq_line_calm(line, env);
         } else if (!cause && !line->level &&
-                   mddi_strikes(env, &env->faults.spurious_irq)) {
+                   mddi_fault_strikes(&env->faults, MDDI_FAULT_SPURIOUS_IRQ)) {
             line->glitch = true;
             line->until_ps = env->now_ps + GLITCH_PS;
-        } else if (!cause && env->faults.spurious_irq) {
+        } else if (!cause && env->faults.pending[MDDI_FAULT_SPURIOUS_IRQ]) {
             line->until_ps = env->now_ps + PAUSE_PS;
         }
     }

@@ -8,7 +8,6 @@
 /* A sub-frame of fewer bytes leaves no room for a round-trip measurement. */
 #define USEFUL_BYTES 1024
 #define MEDIA_FRAME_MASK 0xffffff
-#define SECOND_PS (1000 * MDDI_MS)
 
 void mddi_judge_room(MddiJudge *judge, uint64_t bytes)
 {
@@ -81,7 +80,7 @@ static void judge_rate(MddiJudge *judge, const MddiMode *mode,
     const MddiSubframe *sub = &judge->subframe;
     uint32_t length = sub->header.subframe_length;
     unsigned pairs = mode->pairs[MDDI_FORWARD];
-    uint64_t most = bytes_in(mode->rate, pairs, SECOND_PS / per_second);
+    uint64_t most = bytes_in(mode->rate, pairs, MDDI_SECOND / per_second);
 
     if (most < USEFUL_BYTES) {
         return;
@@ -91,7 +90,7 @@ static void judge_rate(MddiJudge *judge, const MddiMode *mode,
                      "pixels came asynchronously, and the client needs %u "
                      "sub-frames a second", per_second);
     } else if (length > most &&
-               length > bytes_in(sub->rate, pairs, SECOND_PS / per_second)) {
+               length > bytes_in(sub->rate, pairs, MDDI_SECOND / per_second)) {
         mddi_violate(judge->env, MDDI_V_SUBFRAME_RATE,
                      "pixels came in a sub-frame of %u bytes, and %u a second "
                      "allow %" PRIu64, length, per_second, most);

@@ -46,9 +46,9 @@ static void judge_counted_wake(MddiEnv *env, const MddiWake *wake)
     }
 }
 
-void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake,
-                     const MddiClient *client)
+void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake)
 {
+    const MddiClient *client = judge->client;
     MddiEnv *env = judge->env;
 
     judge->timed_wake = wake->timed;
@@ -111,17 +111,17 @@ void mddi_judge_window(MddiJudge *judge, const MddiMode *mode,
     MddiRate rate = mode->rate;
     MddiEnv *env = judge->env;
     uint64_t off = mddi_ps_to_clocks(rate, MDDI_DRIVER_OFF_PS);
-    uint64_t rtd = latency_clocks +
+    uint64_t round_trip = latency_clocks +
                    mddi_ps_to_clocks(rate,
                                      mddi_cable_round_trip_ps(&env->settings));
     unsigned t1 = mddi_div_up(off * pairs, 8);
-    unsigned t2 = mddi_div_up((off + rtd + 1) * pairs, 8);
-    unsigned divisor = mddi_div_up(rtd + 1, 2);
+    unsigned t2 = mddi_div_up((off + round_trip + 1) * pairs, 8);
+    unsigned divisor = mddi_div_up(round_trip + 1, 2);
     MddiRate reverse = { rate.ps * 2 * encap->divisor, rate.per };
 
     if (encap->t1 < t1) {
         mddi_violate(env, MDDI_V_TURNAROUND_1,
-                     "turn-around 1 was %u bytes, not %u or more",
+                     "turnaround 1 was %u bytes, not %u or more",
                      encap->t1, t1);
     }
     if (mddi_rate_above(reverse, env->settings.max_reverse_mbps)) {
@@ -135,13 +135,13 @@ void mddi_judge_window(MddiJudge *judge, const MddiMode *mode,
     }
     if (encap->t2 < t2) {
         mddi_violate(env, MDDI_V_TURNAROUND_2,
-                     "turn-around 2 was %u bytes, and a round trip of %" PRIu64
-                     " clocks needs %u", encap->t2, rtd, t2);
+                     "turnaround 2 was %u bytes, and a round trip of %" PRIu64
+                     " clocks needs %u", encap->t2, round_trip, t2);
     }
     if (classic && encap->divisor < divisor) {
         mddi_violate(env, MDDI_V_DIVISOR,
                      "the divisor was %u, and a round trip of %" PRIu64
-                     " clocks needs %u", encap->divisor, rtd, divisor);
+                     " clocks needs %u", encap->divisor, round_trip, divisor);
     }
 }
 
@@ -237,7 +237,7 @@ static void judge_handoff(MddiJudge *judge, const MddiCapability *cap,
                      packet[3]);
         return;
     }
-    if (mddi_packet_type(packet) == MDDI_HANDOFF) {
+    if (mddi_packet_type(packet) == MDDI_HANDOFF_PERFORM) {
         judge->performed = handoff;
         if (judge->acknowledged[handoff.reverse] != handoff.pairs) {
             mddi_violate(env, MDDI_V_HANDOFF,
@@ -302,7 +302,7 @@ void mddi_judge_forward(MddiJudge *judge, const MddiMode *mode,
             f->judge(judge, known, packet);
         }
     }
-    if (type == MDDI_HANDOFF_REQUEST || type == MDDI_HANDOFF) {
+    if (type == MDDI_HANDOFF_REQUEST || type == MDDI_HANDOFF_PERFORM) {
         judge_handoff(judge, known, packet);
     } else if (type == MDDI_CALIBRATION &&
                mddi_rate_above(rate, CALIBRATION_MBPS)) {

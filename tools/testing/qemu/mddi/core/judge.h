@@ -31,6 +31,7 @@ typedef struct MddiSubframe {
 
 struct MddiJudge {
     MddiEnv *env;
+    const MddiClient *client;
     /* The last capability packet that reached the host intact. */
     bool told;
     MddiCapability last;
@@ -54,8 +55,7 @@ static inline const MddiProtocol *mddi_judge_protocol(const MddiJudge *judge)
 }
 
 /* Before the client sees the wake-up. */
-void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake,
-                     const MddiClient *client);
+void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake);
 void mddi_judge_sleep(MddiJudge *judge, uint32_t release_cycles,
                       uint32_t strobe_cycles);
 void mddi_judge_forward(MddiJudge *judge, const MddiMode *mode,

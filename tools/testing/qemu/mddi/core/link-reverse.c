@@ -126,7 +126,7 @@ void mddi_link_damage_reply(MddiLink *link, double ber, size_t size)
     memcpy(link->damaged, reply->data, reply->size);
     memset(link->damaged + reply->size, 0, size - reply->size);
     for (size_t at = 0; (each = reply_packet(link, at)); at += each) {
-        mddi_aim_apply(&link->cable.aim[MDDI_REVERSE],
+        mddi_aim_apply(&link->cable, MDDI_REVERSE,
                        mddi_type(mddi_link_protocol(link), reply->data + at),
                        link->damaged + at, each);
     }

@@ -150,7 +150,8 @@ void mddi_link_update(MddiLink *link)
     }
     if (link->deadline_ps <= env->now_ps) {
         link->deadline_ps = MDDI_NEVER;
-        if (!env->faults.no_lock && link->client.state != MDDI_CLIENT_NEW) {
+        if (!env->faults.pending[MDDI_FAULT_NO_LOCK] &&
+            link->client.state != MDDI_CLIENT_NEW) {
             mddi_violate(env, MDDI_V_REQUEST_IGNORED,
                          "the client asked for service for %" PRIu64 " us",
                          limit_ps / MDDI_US);
@@ -177,7 +178,7 @@ static uint64_t begin_wake(MddiLink *link, const MddiWake *wake)
     env->count.wake_ns = env->now_ps / MDDI_NS;
     env->count.first_pixel_ns = 0;
     fire(link, &link->at_wake);
-    mddi_judge_wake(&link->judge, &link->wake, &link->client);
+    mddi_judge_wake(&link->judge, &link->wake);
     return wake->settle_ps +
            cycles_ps(link, wake->high_cycles + wake->low_cycles);
 }

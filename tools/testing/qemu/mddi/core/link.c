@@ -4,12 +4,13 @@
  */
 
 #include <stdlib.h>
-#include "phy.h"
+#include "link.h"
 
 void mddi_link_init(MddiLink *link, MddiEnv *env)
 {
     link->env = env;
     link->judge.env = env;
+    link->judge.client = &link->client;
     link->recorder.env = env;
     link->waveform.env = env;
     mddi_waveform_choose(&link->waveform);
@@ -188,7 +189,8 @@ static void carry(MddiLink *link, const MddiBurst *sent)
                                 live_bits(link) != 0xff);
     if (spoilt || aim->count || noise->good_bits < 8 * sent->head) {
         burst.bytes = memcpy(link->damaged, sent->bytes, sent->size);
-        mddi_aim_apply(aim, type, link->damaged, sent->size);
+        mddi_aim_apply(&link->cable, MDDI_FORWARD, type, link->damaged,
+                       sent->size);
         mddi_noise_apply(noise, link->damaged, 8 * sent->head);
         if (spoilt) {
             spoil(link, sent->start_ps, sent->size);
@@ -214,11 +216,7 @@ void mddi_link_send_head(MddiLink *link, uint64_t start_ps,
 void mddi_link_send(MddiLink *link, uint64_t start_ps, const uint8_t *packet,
                     size_t size)
 {
-    if (link->phy) {
-        mddi_mapping_end_packet(link->phy, packet, size);
-    } else {
-        mddi_link_send_head(link, start_ps, packet, size, size);
-    }
+    mddi_link_send_head(link, start_ps, packet, size, size);
 }
 
 void mddi_link_send_part(MddiLink *link, uint64_t start_ps,

@@ -87,6 +87,7 @@ struct MddiLink {
 
     /* Bytes with the damage that the cable does to them. */
     uint8_t damaged[MDDI_MAX_WINDOW];
+    MDDI_GUARD(damaged);
     MddiWire wire;
 };
 

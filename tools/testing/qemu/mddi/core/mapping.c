@@ -101,7 +101,7 @@ void mddi_mapping_end_packet(MddiPhy *phy, const uint8_t *packet, size_t size)
 
     t->bytes = memcpy(link->damaged, packet, t->size);
     mddi_noise_set(noise, mddi_cable_signal_ber(settings, t->rate, too_fast));
-    passage.damaged = mddi_aim_apply(&link->cable.aim[MDDI_FORWARD], t->type,
+    passage.damaged = mddi_aim_apply(&link->cable, MDDI_FORWARD, t->type,
                                      t->bytes, t->size);
     passage.damaged |= mddi_noise_apply(noise, t->bytes, 8 * t->size);
 

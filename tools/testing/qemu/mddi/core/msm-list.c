@@ -10,26 +10,6 @@
 #define FLAG_LAST 0x01
 #define FLAG_READ 0x10
 
-bool mddi_msm_dma(MddiMsm *m, bool write, uint32_t address, void *data,
-                  size_t size)
-{
-    MddiEnv *env = m->env;
-
-    if (!size) {
-        return true;
-    }
-    env->budget -= MDDI_EVENT_COST / 4;
-    if (size - 1 > UINT32_MAX - address ||
-        !(write ? env->ops->dma_write(env->opaque, address, data, size)
-                : env->ops->dma_read(env->opaque, address, data, size))) {
-        mddi_violate(env, MDDI_V_BAD_DMA, "%zu bytes at 0x%x could not be %s",
-                     size, address, write ? "written" : "read");
-        return false;
-    }
-    env->count.dma_bytes += size;
-    return true;
-}
-
 void mddi_msm_list_start(MddiMsm *m, uint32_t address)
 {
     if (m->r.list.running) {
@@ -46,7 +26,8 @@ void mddi_msm_list_start(MddiMsm *m, uint32_t address)
 
 bool mddi_msm_list_has_work(const MddiMsm *m)
 {
-    return m->r.list.running && m->clock_on && !m->env->faults.stall;
+    return m->r.list.running && m->clock_on &&
+           !mddi_fault_holds(&m->env->faults, MDDI_FAULT_STALL);
 }
 
 /* The list ends, and is not done. */
@@ -76,8 +57,8 @@ static bool load(MddiMsm *m)
     uint8_t item[ITEM_SIZE];
 
     list->taken = true;
-    if (mddi_strikes(m->env, &m->env->faults.bus_error) ||
-        !mddi_msm_dma(m, false, list->item, item, sizeof(item))) {
+    if (mddi_fault_strikes(&m->env->faults, MDDI_FAULT_BUS_ERROR) ||
+        !mddi_dma(m->env, false, list->item, item, sizeof(item))) {
         abandon(m, MSM_INT_DMA_FAILURE);
         return false;
     }
@@ -124,10 +105,10 @@ static void add_data(MddiMsm *m)
     MddiFaults *faults = &m->env->faults;
     uint8_t *data = m->packet + list->head_bytes;
 
-    if (mddi_strikes(m->env, &faults->dma_error) ||
-        !mddi_msm_dma(m, false, list->data, data, list->data_bytes)) {
+    if (mddi_fault_strikes(faults, MDDI_FAULT_DMA_ERROR) ||
+        !mddi_dma(m->env, false, list->data, data, list->data_bytes)) {
         list->failure = MSM_INT_DMA_FAILURE;
-    } else if (list->last && mddi_strikes(m->env, &faults->underrun)) {
+    } else if (list->last && mddi_fault_strikes(faults, MDDI_FAULT_UNDERRUN)) {
         list->failure = MSM_INT_PRI_UNDERFLOW;
     }
     if (list->failure) {
@@ -152,8 +133,8 @@ bool mddi_msm_list_begin_packet(MddiMsm *m)
     if (!mddi_msm_fits(packet_size(list), m->r.left)) {
         return false;
     }
-    if (!mddi_msm_dma(m, false, list->item + ITEM_SIZE, m->packet,
-                      list->head_bytes)) {
+    if (!mddi_dma(m->env, false, list->item + ITEM_SIZE, m->packet,
+                  list->head_bytes)) {
         abandon(m, MSM_INT_DMA_FAILURE);
         return false;
     }
@@ -173,7 +154,7 @@ void mddi_msm_list_end_packet(MddiMsm *m)
 {
     MddiMsmList *list = &m->r.list;
 
-    mddi_link_send(m->link, m->start_ps, m->packet, m->size);
+    mddi_link_send(m->link, m->time.start_ps, m->packet, m->size);
     m->env->count.descriptors++;
     list->loaded = false;
     list->item = list->next;

@@ -59,7 +59,7 @@ static const struct {
 
 static bool shows_active(const MddiMsm *m)
 {
-    return m->state == MDDI_ACTIVE || m->r.stuck;
+    return m->time.state == MDDI_ACTIVE || m->r.stuck;
 }
 
 static bool round_trip_pending(const MddiMsm *m)
@@ -94,7 +94,7 @@ uint32_t mddi_msm_interrupts(const MddiMsm *m)
            r->list.taken * MSM_INT_PRI_PTR_READ |
            requested(m) * (MSM_INT_DISP_REQ | MSM_INT_MDDI_IN) |
            shows_active(m) * MSM_INT_LINK_ACTIVE |
-           (m->state == MDDI_HIBERNATING) * MSM_INT_IN_HIBERNATION |
+           (m->time.state == MDDI_HIBERNATING) * MSM_INT_IN_HIBERNATION |
            r->list.done * MSM_INT_PRI_LIST_DONE |
            !commands_pending(m) * MSM_INT_NO_CMD_PENDING |
            r->ring.fresh * MSM_INT_REV_PKTS_AVAIL;
@@ -107,7 +107,7 @@ static uint32_t status(const MddiMsm *m)
         [0] = shows_active(m),
         [1] = r->ring.spare,
         [2] = r->list.running && !r->list.taken,
-        [4] = m->state == MDDI_HIBERNATING,
+        [4] = m->time.state == MDDI_HIBERNATING,
         [5] = r->list.done,
         [7] = round_trip_pending(m),
         [8] = window_pending(m),
@@ -197,7 +197,7 @@ static void command_wake(MddiMsm *m)
 {
     MddiMsmPending *pending = &m->r.pending;
 
-    pending->wake = m->state != MDDI_ACTIVE;
+    pending->wake = m->time.state != MDDI_ACTIVE;
     pending->power_down = false;
     m->r.idle_headers = 0;
 }
@@ -206,7 +206,7 @@ static void command_power_down(MddiMsm *m)
 {
     MddiMsmPending *pending = &m->r.pending;
 
-    pending->power_down = m->state != MDDI_HIBERNATING;
+    pending->power_down = m->time.state != MDDI_HIBERNATING;
     pending->wake = false;
 }
 
@@ -268,7 +268,7 @@ static void write_plain(MddiMsm *m, uint32_t index, uint32_t value)
                      plain[index].name, value);
         return;
     }
-    if (index == MSM_PAD_CTL && !value && m->state != MDDI_HIBERNATING) {
+    if (index == MSM_PAD_CTL && !value && m->time.state != MDDI_HIBERNATING) {
         mddi_violate(m->env, MDDI_V_PHY_OFF,
                      "PAD_CTL became 0 out of hibernation");
     }

@@ -55,8 +55,8 @@ static bool store(MddiMsm *m, uint8_t *bytes, size_t size)
     while (size) {
         size_t part = mddi_min(size, room_to_end(m));
 
-        if (mddi_strikes(m->env, &m->env->faults.store_error) ||
-            !mddi_msm_dma(m, true, ring->base + ring->offset, bytes, part)) {
+        if (mddi_fault_strikes(&m->env->faults, MDDI_FAULT_STORE_ERROR) ||
+            !mddi_dma(m->env, true, ring->base + ring->offset, bytes, part)) {
             mddi_msm_raise(m, MSM_INT_DMA_FAILURE);
             return false;
         }
@@ -216,7 +216,7 @@ bool mddi_msm_window_begin(MddiMsm *m)
                      "core 0x%x had no REV_PTR for a window",
                      m->env->settings.core_version);
     }
-    if (mddi_strikes(m->env, &m->env->faults.empty_irq)) {
+    if (mddi_fault_strikes(&m->env->faults, MDDI_FAULT_EMPTY_IRQ)) {
         m->count.empty_irqs++;
         mddi_msm_raise(m, MSM_INT_REV_DATA_AVAIL);
     }
@@ -233,8 +233,8 @@ void mddi_msm_window_end(MddiMsm *m)
     mddi_v1.parse_encapsulation(m->packet, &encap);
     points[0] = m->r.reg[MSM_RTD_VAL] + encap.divisor;
     take_window(m, m->window,
-                mddi_link_send_encapsulation(m->link, m->start_ps, m->packet,
-                                             points, m->window));
+                mddi_link_send_encapsulation(m->link, m->time.start_ps,
+                                             m->packet, points, m->window));
     mddi_msm_raise(m, MSM_INT_REV_DATA_AVAIL);
 }
 
@@ -242,8 +242,9 @@ void mddi_msm_round_trip_end(MddiMsm *m)
 {
     uint16_t half_clocks[MDDI_MAX_PAIRS];
 
-    m->r.round_trip_failed = !mddi_link_send_round_trip(m->link, m->start_ps,
-                                                        m->packet, half_clocks);
+    m->r.round_trip_failed =
+        !mddi_link_send_round_trip(m->link, m->time.start_ps, m->packet,
+                                   half_clocks);
     if (m->r.round_trip_failed) {
         mddi_msm_raise(m, MSM_INT_RTD_FAILURE);
     } else {

@@ -1,9 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * MDDI model: the MSM core's link states and sub-frames
- *
- * Each activity on the wire begins at the exact end of the one before, however
- * late the model gets to run.
  */
 
 #include "board.h"
@@ -29,26 +26,13 @@ static MddiRate clock_rate(uint8_t select)
 
 static void set_state(MddiMsm *m, MddiState state)
 {
-    MddiEnv *env = m->env;
-
-    if (state == m->state) {
-        return;
-    }
-    if (m->state == MDDI_HIBERNATING) {
-        m->awake_since_ps = env->now_ps;
-    } else if (state == MDDI_HIBERNATING) {
-        m->active_ps += env->now_ps - m->awake_since_ps;
-    }
-    m->state = state;
-    env->ops->trace_state(env->opaque, env->now_ps / MDDI_NS,
-                          mddi_state_name(state));
+    mddi_timeline_set_state(&m->time, m->env, state);
 }
 
 static void begin(MddiMsm *m, MddiMsmActivity activity, uint64_t ps)
 {
     m->activity = activity;
-    m->start_ps = m->env->now_ps;
-    m->end_ps = m->start_ps + ps;
+    mddi_timeline_begin(&m->time, m->env, ps);
 }
 
 static void begin_packet(MddiMsm *m, MddiMsmActivity activity)
@@ -83,11 +67,7 @@ void mddi_msm_reset(MddiMsm *m)
 
     if (m->activity != MSM_DO_NOTHING && m->activity != MSM_DO_WAKE &&
         m->activity != MSM_DO_SLEEP) {
-        uint64_t sent = (m->env->now_ps - m->start_ps) /
-                        mddi_link_bytes_ps(m->link, 1);
-
-        mddi_link_send_part(m->link, m->start_ps, m->packet,
-                            mddi_min(sent, m->size));
+        mddi_timeline_cut(&m->time, m->link, m->packet, m->size);
     }
     mddi_link_release(m->link);
     for (size_t i = 0; i < MDDI_COUNT(kept); i++) {
@@ -145,11 +125,11 @@ static void begin_fillers(MddiMsm *m)
     uint32_t room = m->r.left;
     size_t size = FILLER_SIZE;
 
-    m->fillers = (room % size ? room - MDDI_V1_MIN_SIZE : room) / size;
+    m->time.fillers = (room % size ? room - MDDI_V1_MIN_SIZE : room) / size;
     /* The last one takes all that is left. */
-    if (!m->fillers) {
+    if (!m->time.fillers) {
         size = room;
-        m->fillers = 1;
+        m->time.fillers = 1;
     }
     m->size = mddi_v1_build_filler(m->packet, size);
     begin_packet(m, MSM_DO_FILLERS);
@@ -164,9 +144,9 @@ static size_t build_calibration(uint8_t *packet)
 
 static bool wants_window(const MddiMsm *m)
 {
-    return !m->env->faults.hold_reverse &&
-           (m->r.pending.window ||
-            (m->r.periodic_windows && !m->r.had_window));
+    return (m->r.pending.window ||
+            (m->r.periodic_windows && !m->r.had_window)) &&
+           !mddi_fault_holds(&m->env->faults, MDDI_FAULT_HOLD_REVERSE);
 }
 
 static bool wants_sleep(const MddiMsm *m)
@@ -233,13 +213,6 @@ static void begin_next(MddiMsm *m)
     }
 }
 
-static uint64_t send_fillers(MddiMsm *m, uint64_t count)
-{
-    count = mddi_link_send_fillers(m->link, m->start_ps, m->packet, count);
-    m->r.left -= count * m->size;
-    return count;
-}
-
 static void end_wake(MddiMsm *m)
 {
     MddiMsmCore *r = &m->r;
@@ -258,7 +231,7 @@ static void end_sleep(MddiMsm *m)
     mddi_link_end_sleep(m->link);
     m->r.pending.power_down = false;
     m->r.stuck = !m->clock_on ||
-                 mddi_strikes(m->env, &m->env->faults.both_states);
+                 mddi_fault_strikes(&m->env->faults, MDDI_FAULT_BOTH_STATES);
     m->count.stuck += m->r.stuck;
     set_state(m, MDDI_HIBERNATING);
 }
@@ -274,10 +247,11 @@ static void end_activity(MddiMsm *m)
         break;
     case MSM_DO_HEADER:
     case MSM_DO_CALIBRATION:
-        mddi_link_send(m->link, m->start_ps, m->packet, m->size);
+        mddi_link_send(m->link, m->time.start_ps, m->packet, m->size);
         break;
     case MSM_DO_FILLERS:
-        send_fillers(m, 1);
+        mddi_link_send_fillers(m->link, m->time.start_ps, m->packet, 1);
+        m->r.left -= m->size;
         break;
     case MSM_DO_ROUND_TRIP:
         mddi_msm_round_trip_end(m);
@@ -289,7 +263,7 @@ static void end_activity(MddiMsm *m)
         mddi_msm_list_end_packet(m);
         break;
     case MSM_DO_SHUTDOWN:
-        mddi_link_send(m->link, m->start_ps, m->packet, m->size);
+        mddi_link_send(m->link, m->time.start_ps, m->packet, m->size);
         begin(m, MSM_DO_SLEEP,
               mddi_link_begin_sleep(m->link, RELEASE_CYCLES,
                                     MDDI_SLEEP_STROBE_CYCLES));
@@ -307,28 +281,20 @@ static uint64_t msm_next_event(const MddiBoard *board)
     const MddiMsm *m = board->host_state;
 
     if (m->activity == MSM_DO_FILLERS) {
-        return m->start_ps + m->fillers * (m->end_ps - m->start_ps);
+        return mddi_timeline_fillers_end(&m->time);
     }
-    return m->activity == MSM_DO_NOTHING ? MDDI_NEVER : m->end_ps;
+    return m->activity == MSM_DO_NOTHING ? MDDI_NEVER : m->time.end_ps;
 }
 
 static uint64_t msm_fill(MddiBoard *board, uint64_t until_ps)
 {
     MddiMsm *m = board->host_state;
-    uint64_t each_ps = m->end_ps - m->start_ps;
-    uint64_t due, sent;
 
-    if (m->activity != MSM_DO_FILLERS || until_ps < m->end_ps ||
-        m->fillers == 1) {
-        return until_ps;
+    if (m->activity == MSM_DO_FILLERS) {
+        m->r.left -= m->size * mddi_timeline_fill(&m->time, m->link, m->packet,
+                                                  &until_ps);
     }
-    /* The end of the last one is an event. */
-    due = mddi_min((until_ps - m->start_ps) / each_ps, m->fillers - 1);
-    sent = send_fillers(m, due);
-    m->fillers -= sent;
-    m->start_ps += sent * each_ps;
-    m->end_ps = m->start_ps + each_ps;
-    return sent < due ? m->start_ps : until_ps;
+    return until_ps;
 }
 
 /* A bit whose rise was lost does not drive the line until it has fallen. */
@@ -340,7 +306,7 @@ static void update_irq(MddiMsm *m)
 
     m->irq_seen = pending;
     m->irq_lost &= pending;
-    if (risen && mddi_strikes(env, &env->faults.lose_irq)) {
+    if (risen && mddi_fault_strikes(&env->faults, MDDI_FAULT_LOSE_IRQ)) {
         m->irq_lost |= risen;
     }
 }
@@ -363,7 +329,7 @@ static void msm_update(MddiBoard *board)
         end_activity(m);
     }
 
-    if (m->state == MDDI_HIBERNATING) {
+    if (m->time.state == MDDI_HIBERNATING) {
         take_rate(m);
         try_wake(m);
     } else if (m->activity == MSM_DO_NOTHING) {
@@ -372,10 +338,12 @@ static void msm_update(MddiBoard *board)
     }
     if (m->activity == MSM_DO_FILLERS &&
         (next_packet(m) != m->awaited || rate_changed(m))) {
-        m->fillers = 1;
+        m->time.fillers = 1;
     }
     if (m->clock_on) {
-        mddi_msm_raise(m, mddi_false_irq(m->env) & MSM_INT_LATCHED);
+        mddi_msm_raise(m, MSM_INT_LATCHED &
+                          mddi_fault_bits(&m->env->faults,
+                                          MDDI_FAULT_FALSE_IRQ));
     }
     update_irq(m);
 }
@@ -384,6 +352,7 @@ static void msm_init(MddiBoard *board)
 {
     MddiMsm *m = board->host_state;
 
+    board->env.last_address = UINT32_MAX;
     m->env = &board->env;
     m->link = &board->link;
 }
@@ -401,9 +370,8 @@ static void msm_set_clock(MddiBoard *board, bool on)
 {
     MddiMsm *m = board->host_state;
 
-    if (m->clock_on && !on && m->state != MDDI_HIBERNATING) {
-        mddi_violate(m->env, MDDI_V_CLOCK_STOPPED,
-                     "the clock stopped in link state %u", m->state);
+    if (m->clock_on && !on) {
+        mddi_timeline_stop_clock(&m->time, m->env);
     }
     m->clock_on = on;
 }
@@ -425,16 +393,15 @@ static bool msm_write(MddiBoard *board, uint32_t offset, uint32_t value)
 static MddiHostStatus msm_status(const MddiBoard *board)
 {
     const MddiMsm *m = board->host_state;
-    uint64_t ps = m->activity == MSM_DO_NOTHING ? m->env->now_ps : m->start_ps;
+    uint64_t ps = m->activity == MSM_DO_NOTHING ? m->env->now_ps
+                                                : m->time.start_ps;
 
     return (MddiHostStatus) {
-        .state = m->state,
+        .state = m->time.state,
         .clock_on = m->clock_on,
         .rate_kbps = m->clock_on ? mddi_rate_kbps(m->rate) : 0,
         .accounted_ps = ps,
-        .active_ps = m->active_ps +
-                     (m->state == MDDI_HIBERNATING ? 0
-                                                   : ps - m->awake_since_ps),
+        .active_ps = mddi_timeline_active_ps(&m->time, ps),
     };
 }
 

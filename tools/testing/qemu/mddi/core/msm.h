@@ -2,8 +2,8 @@
 /*
  * MDDI model: Qualcomm's MSM host core
  *
- * All that is known of it comes from public drivers. Documentation/mddi/msm.rst
- * says what was settled where they are silent.
+ * All that is known of it comes from public drivers. What was settled where
+ * they are silent is in Documentation/mddi/model-msm.rst.
  */
 
 #ifndef MDDI_MSM_H
@@ -17,7 +17,6 @@ enum {
     MSM_CMD = 0x00 / 4,
     MSM_VERSION = 0x04 / 4,
     MSM_PRI_PTR = 0x08 / 4,
-    MSM_SEC_PTR = 0x0c / 4,
     MSM_BPS = 0x10 / 4,
     MSM_SPM = 0x14 / 4,
     MSM_INT = 0x18 / 4,
@@ -149,12 +148,9 @@ typedef struct MddiMsm {
     MddiRate rate;
     uint32_t irq_seen, irq_lost;
 
-    MddiState state;
-    uint64_t awake_since_ps, active_ps;
+    MddiTimeline time;
     MddiMsmActivity activity;
-    uint64_t start_ps, end_ps;
     MddiMsmActivity awaited; /* what had its turn when the fillers began */
-    uint64_t fillers; /* of MSM_DO_FILLERS, with the one on the wire */
 
     struct {
         uint64_t lists, underruns, stuck, overflows;
@@ -163,6 +159,7 @@ typedef struct MddiMsm {
 
     size_t size;
     uint8_t packet[MDDI_MAX_SIZE];
+    MDDI_GUARD(packet);
     uint8_t window[MDDI_MAX_WINDOW];
 } MddiMsm;
 
@@ -194,8 +191,6 @@ uint32_t mddi_msm_interrupts(const MddiMsm *m);
 bool mddi_msm_can_wake(MddiMsm *m);
 
 /* msm-list.c */
-bool mddi_msm_dma(MddiMsm *m, bool write, uint32_t address, void *data,
-                  size_t size);
 void mddi_msm_list_start(MddiMsm *m, uint32_t address);
 bool mddi_msm_list_has_work(const MddiMsm *m);
 

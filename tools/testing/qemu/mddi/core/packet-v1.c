@@ -6,7 +6,7 @@
 #include "packet-v1.h"
 
 #define ANY UINT16_MAX
-#define ZEROS 8 /* on each side of an encapsulation's turn-arounds */
+#define ZEROS 8 /* on each side of an encapsulation's turnarounds */
 #define ENCAPSULATION_HEAD (12 + ZEROS)
 #define STATUS_SIZE 14
 
@@ -158,11 +158,6 @@ bool mddi_v1_parse_register(const uint8_t *packet, MddiRegisterAccess *access)
     return mddi_packet_size(packet) == mddi_v1_register_size(access);
 }
 
-static uint16_t depth_field(const uint8_t *bits)
-{
-    return bits[2] << 8 | bits[1] << 4 | bits[0];
-}
-
 static size_t seal_capability(uint8_t *packet)
 {
     return mddi_seal(&mddi_v1, packet, MDDI_CAPABILITY,
@@ -171,7 +166,7 @@ static size_t seal_capability(uint8_t *packet)
 
 static size_t build_capability(uint8_t *packet, const MddiCapability *cap)
 {
-    uint16_t rgb = depth_field(cap->rgb_bits);
+    uint16_t rgb = mddi_depth_field(cap->rgb_bits);
 
     memset(packet, 0, MDDI_V1_CAPABILITY_SIZE);
     mddi_put16(packet + 6, cap->version);
@@ -184,7 +179,7 @@ static size_t build_capability(uint8_t *packet, const MddiCapability *cap)
     mddi_put16(packet + 22, cap->height);
     mddi_put16(packet + 30, rgb ? RGB_FLAG | rgb : 0);
     packet[32] = cap->grey_bits;
-    mddi_put16(packet + 34, depth_field(cap->ycrcb_bits));
+    mddi_put16(packet + 34, mddi_depth_field(cap->ycrcb_bits));
     packet[44] = cap->frame_rate;
     mddi_put16(packet + 46, cap->min_subframe_rate);
     mddi_put16(packet + 62, cap->manufacturer);

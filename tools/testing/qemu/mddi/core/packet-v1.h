@@ -2,7 +2,7 @@
 /*
  * MDDI model: packet layouts of protocol version 1
  *
- * Documentation/mddi/version1.rst says how sure each of them is.
+ * Documentation/mddi/model-chip.rst says how sure each of them is.
  */
 
 #ifndef MDDI_PACKET_V1_H

@@ -27,7 +27,7 @@ static const MddiLayout layouts[256] = {
     [MDDI_DATA_CHANNEL] = { 5, ANY, .parameters = 5, .feature = 1 << 3 },
     [MDDI_HANDOFF_REQUEST] = { 4, 4 },
     [MDDI_HANDOFF_ACK] = { 4, 4, .reverse_only = true },
-    [MDDI_HANDOFF] = { 4, 4 },
+    [MDDI_HANDOFF_PERFORM] = { 4, 4 },
     [MDDI_AUDIO_ENABLE] = { 4, 4 },
     [MDDI_AUDIO_RATE] = { 4, 5 },
     [MDDI_PROTECTION] = { 4, ANY },
@@ -36,11 +36,6 @@ static const MddiLayout layouts[256] = {
     [MDDI_CALIBRATION] = { 515, 515, .parameters = 5, .open_ended = true },
     [MDDI_HEADER] = { 17, 17 },
 };
-
-const MddiLayout *mddi_layout(uint8_t type)
-{
-    return &layouts[type];
-}
 
 static uint8_t kind_of(const MddiProtocol *protocol, uint16_t type)
 {
@@ -283,11 +278,6 @@ bool mddi_capability_takes(const MddiCapability *cap, uint8_t type)
     }
 }
 
-static void put_depth(uint8_t *p, const uint8_t *bits)
-{
-    mddi_put16(p, bits[2] << 8 | bits[1] << 4 | bits[0]);
-}
-
 size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap)
 {
     memset(packet, 0, MDDI_CAPABILITY_SIZE);
@@ -299,8 +289,8 @@ size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap)
     mddi_put16(packet + 12, cap->height);
     packet[14] = cap->grey_bits;
     mddi_put24(packet + 15, cap->map_entries);
-    put_depth(packet + 18, cap->rgb_bits);
-    put_depth(packet + 20, cap->ycrcb_bits);
+    mddi_put16(packet + 18, mddi_depth_field(cap->rgb_bits));
+    mddi_put16(packet + 20, mddi_depth_field(cap->ycrcb_bits));
     mddi_put32(packet + 22, cap->features);
     packet[26] = cap->frame_rate;
     mddi_put16(packet + 27, cap->audio_depth);

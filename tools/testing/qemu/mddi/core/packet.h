@@ -28,7 +28,7 @@ enum {
     MDDI_DATA_CHANNEL = 74,
     MDDI_HANDOFF_REQUEST = 75,
     MDDI_HANDOFF_ACK = 76,
-    MDDI_HANDOFF = 77,
+    MDDI_HANDOFF_PERFORM = 77,
     MDDI_AUDIO_ENABLE = 78,
     MDDI_AUDIO_RATE = 79,
     MDDI_PROTECTION = 80,
@@ -47,7 +47,7 @@ enum {
 #define MDDI_STATUS_SIZE 10
 #define MDDI_CAPABILITY_SIZE 41
 #define MDDI_VIDEO_DATA 22 /* offset of the pixels */
-#define MDDI_ENCAPSULATION_HEAD 10 /* bytes before turn-around 1 */
+#define MDDI_ENCAPSULATION_HEAD 10 /* bytes before turnaround 1 */
 #define MDDI_ROUND_TRIP_HEAD 6 /* bytes before the first guard */
 #define MDDI_ROUND_TRIP_GUARD 8
 #define MDDI_ROUND_TRIP_PERIOD 512
@@ -59,14 +59,14 @@ enum {
 /* The most that a window holds: one pair forward, eight back, divisor 1. */
 #define MDDI_MAX_WINDOW (4 * UINT16_MAX)
 
-#define MDDI_CODE_HOST_DATA 0xe1d1
-#define MDDI_CODE_OVERLOAD 0xe7b2
+#define MDDI_CODE_HOST_BAD_DATA 0xe1d1
+#define MDDI_CODE_CLIENT_OVERLOAD 0xe7b2
 
 #define MDDI_UNIQUE_WORD 0x005a3bff
 #define MDDI_FLAG_CAPABILITY 0x01
 #define MDDI_FLAG_CAMERA 0x02
-#define MDDI_ATTRIBUTE_SKIP_ROWS 0x04
-#define MDDI_ATTRIBUTE_SKIP_COLUMNS 0x08
+#define MDDI_ATTRIBUTE_ALTERNATE_ROWS 0x04
+#define MDDI_ATTRIBUTE_ALTERNATE_COLUMNS 0x08
 #define MDDI_ATTRIBUTE_RESERVED 0xf0
 #define MDDI_FEATURE_DATA_CHANNEL 0x08
 #define MDDI_FEATURE_PACKED_VIDEO 0x20
@@ -235,12 +235,12 @@ static inline uint8_t mddi_packet_type(const uint8_t *packet)
 
 static inline unsigned mddi_column_step(uint8_t attributes)
 {
-    return attributes & MDDI_ATTRIBUTE_SKIP_COLUMNS ? 2 : 1;
+    return attributes & MDDI_ATTRIBUTE_ALTERNATE_COLUMNS ? 2 : 1;
 }
 
 static inline unsigned mddi_row_step(uint8_t attributes)
 {
-    return attributes & MDDI_ATTRIBUTE_SKIP_ROWS ? 2 : 1;
+    return attributes & MDDI_ATTRIBUTE_ALTERNATE_ROWS ? 2 : 1;
 }
 
 /* The pixels that a row of the window takes from column @x on. */
@@ -250,7 +250,11 @@ static inline uint32_t mddi_video_run(const MddiVideo *video, uint32_t x)
            (video->right - x) / mddi_column_step(video->attributes) + 1;
 }
 
-const MddiLayout *mddi_layout(uint8_t type);
+/* A capability's field for the bits of three components. */
+static inline uint16_t mddi_depth_field(const uint8_t *bits)
+{
+    return bits[2] << 8 | bits[1] << 4 | bits[0];
+}
 
 /* Adds the length, the type and the CRCs to fields that are in place. */
 size_t mddi_seal(const MddiProtocol *protocol, uint8_t *packet, uint16_t type,

@@ -23,11 +23,8 @@ static const MddiPhyType data_strobe = {
 
 static const MddiPhyType *const types[MDDI_PHYS] = {
     [MDDI_PHY_DS] = &data_strobe,
-
     [MDDI_PHY_DPHY] = &mddi_dphy,
-
     [MDDI_PHY_CPHY] = &mddi_cphy,
-
     [MDDI_PHY_SERDES] = &mddi_serdes,
 };
 
@@ -36,9 +33,6 @@ bool mddi_phy_init(MddiPhy *phy, MddiEnv *env, MddiLink *link)
     phy->env = env;
     phy->link = link;
     phy->type = types[env->settings.phy];
-    if (!phy->type) {
-        return false;
-    }
     if (mddi_is_mapped(&env->settings)) {
         phy->state = calloc(1, phy->type->state_size);
         if (!phy->state) {
@@ -108,7 +102,7 @@ static void take_dividers(MddiPhy *phy)
         mddi_violate(phy->env, MDDI_V_PLL_RANGE,
                      "the PLL cannot make 20 MHz / %" PRIu64 " x %" PRIu64
                      " / %u", pre, multiplier, phy->postdiv);
-    } else if (!phy->env->faults.no_lock) {
+    } else if (!mddi_fault_holds(&phy->env->faults, MDDI_FAULT_NO_LOCK)) {
         phy->next_rate = (MddiRate) { MDDI_REFERENCE_PS * divisor, multiplier };
         phy->lock_due = true;
     }

@@ -11,27 +11,7 @@
 #ifndef MDDI_PHY_H
 #define MDDI_PHY_H
 
-#include "link.h"
-
-/* As the controller's STATUS shows it. */
-typedef enum MddiState {
-    MDDI_HIBERNATING,
-    MDDI_WAKING,
-    MDDI_ACTIVE,
-    MDDI_SHUTTING_DOWN,
-} MddiState;
-
-static inline const char *mddi_state_name(MddiState state)
-{
-    static const char *const names[] = {
-        [MDDI_HIBERNATING] = "hibernating",
-        [MDDI_WAKING] = "waking",
-        [MDDI_ACTIVE] = "active",
-        [MDDI_SHUTTING_DOWN] = "shutting down",
-    };
-
-    return names[state];
-}
+#include "timeline.h"
 
 /* The signals between a PHY and a controller. */
 typedef struct MddiPhyPort {
@@ -59,8 +39,6 @@ typedef struct MddiTransfer {
     /* The bytes must really pass through the line code and the receiver. */
     bool by_wire;
 } MddiTransfer;
-
-typedef void MddiValueVisitor(void *opaque, const char *name, uint64_t value);
 
 /*
  * The PHY calls the client itself: mddi_client_wake(), _receive(), _rest() and
@@ -189,7 +167,7 @@ void mddi_mapping_begin_sleep(MddiPhy *phy);
 void mddi_mapping_rest(MddiPhy *phy);
 void mddi_mapping_release(MddiPhy *phy);
 
-/* Returns how long the packet takes. mddi_link_send() ends it. */
+/* Returns how long the packet takes. */
 uint64_t mddi_mapping_begin_packet(MddiPhy *phy, uint8_t *packet, size_t size);
 void mddi_mapping_end_packet(MddiPhy *phy, const uint8_t *packet, size_t size);
 

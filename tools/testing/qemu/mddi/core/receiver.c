@@ -22,7 +22,7 @@ typedef enum Check {
 static Check check_crc(const uint8_t *data, size_t size)
 {
     return mddi_crc_good(data, size) ? GOOD :
-           mddi_crc_marked(data, size, MDDI_CODE_HOST_DATA) ? CODED : BAD;
+           mddi_crc_marked(data, size, MDDI_CODE_HOST_BAD_DATA) ? CODED : BAD;
 }
 
 static Check check_header(const MddiReceiver *rx, const uint8_t *packet)
@@ -352,7 +352,7 @@ static bool filler_changes_nothing(const MddiReceiver *rx, uint16_t code)
     if (rx->errors_in_a_row && !only_headers_count(rx)) {
         return false;
     }
-    return code ? code == MDDI_CODE_HOST_DATA && mddi_receiver_believes(rx)
+    return code ? code == MDDI_CODE_HOST_BAD_DATA && mddi_receiver_believes(rx)
                 : !rx->codes_in_a_row;
 }
 

@@ -56,6 +56,7 @@ typedef struct MddiReceiver {
     uint8_t history[32];
     unsigned history_at;
     uint8_t packet[MDDI_MAX_SIZE];
+    MDDI_GUARD(packet);
 } MddiReceiver;
 
 /* After a wake-up. If no header comes soon, that is a loss of sync. */

@@ -10,11 +10,6 @@
 
 #define HOLD_FRAMES 4
 
-static size_t pixel_count(const MddiScreen *screen)
-{
-    return (size_t)screen->width * screen->height * screen->eyes;
-}
-
 static void touch(MddiScreen *screen, uint32_t top, uint32_t end)
 {
     if (screen->dirty_top < screen->dirty_end) {
@@ -66,7 +61,7 @@ void mddi_screen_restart_scan(MddiScreen *screen)
 {
     screen->epoch_frame = screen->period_ps ? frame_now(screen) + 1 : 1;
     screen->epoch_ps = screen->env->now_ps;
-    screen->period_ps = 1000 * MDDI_MS / screen->env->settings.frame_rate;
+    screen->period_ps = MDDI_SECOND / screen->env->settings.frame_rate;
     mddi_screen_end_update(screen);
 }
 
@@ -96,18 +91,19 @@ void mddi_screen_set_backlight(MddiScreen *screen, bool on)
 
 void mddi_screen_fill(MddiScreen *screen, uint32_t colour)
 {
-    size_t count = pixel_count(screen);
+    size_t count = mddi_screen_pixels(screen);
 
     for (size_t i = 0; i < count; i++) {
         screen->pixels[i] = colour;
     }
     mddi_screen_refresh(screen, screen->pixels, count);
     touch(screen, 0, screen->height);
+    screen->env->budget -= count;
 }
 
 void mddi_screen_lose(MddiScreen *screen, uint64_t seed)
 {
-    size_t count = pixel_count(screen);
+    size_t count = mddi_screen_pixels(screen);
 
     for (size_t i = 0; i < count; i++) {
         screen->pixels[i] = MDDI_UNPAINTED;
@@ -120,22 +116,24 @@ void mddi_screen_lose(MddiScreen *screen, uint64_t seed)
     screen->first_expiry = MDDI_NEVER;
     mddi_screen_end_update(screen);
     touch(screen, 0, screen->height);
+    screen->env->budget -= count;
 }
 
 uint64_t mddi_screen_unpainted(const MddiScreen *screen)
 {
-    size_t count = pixel_count(screen);
+    size_t count = mddi_screen_pixels(screen);
     uint64_t sum = 0;
 
     for (size_t i = 0; i < count; i++) {
         sum += screen->pixels[i] / MDDI_UNPAINTED;
     }
+    screen->env->budget -= count;
     return sum;
 }
 
 static void fade(MddiScreen *screen, uint64_t frame)
 {
-    size_t count = pixel_count(screen);
+    size_t count = mddi_screen_pixels(screen);
     uint64_t first = MDDI_NEVER;
 
     for (size_t i = 0; i < count; i++) {

@@ -39,6 +39,11 @@ bool mddi_screen_allocate(MddiScreen *screen, const MddiSettings *settings);
 bool mddi_screen_suits(const MddiSettings *a, const MddiSettings *b);
 void mddi_screen_free(MddiScreen *screen);
 
+static inline size_t mddi_screen_pixels(const MddiScreen *screen)
+{
+    return (size_t)screen->width * screen->height * screen->eyes;
+}
+
 /* A screen with one memory shows it to both eyes. */
 static inline uint32_t *mddi_screen_row(const MddiScreen *screen, unsigned eye,
                                         uint32_t y)

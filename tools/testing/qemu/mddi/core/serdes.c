@@ -177,9 +177,9 @@ static void inject_faults(MddiPhy *phy)
         !s->rx.trained) {
         return;
     }
-    if (mddi_take(&faults->cdr_unlock)) {
+    if (mddi_fault_strikes(faults, MDDI_FAULT_CDR_UNLOCK)) {
         mddi_serdes_rx_fail(&s->rx);
-    } else if (mddi_take(&faults->pll_unlock)) {
+    } else if (mddi_fault_strikes(faults, MDDI_FAULT_PLL_UNLOCK)) {
         mddi_phy_lose_lock(phy);
         s->wandered = !(phy->ctrl & CTRL_WATCH_PLL);
     }

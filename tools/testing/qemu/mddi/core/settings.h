@@ -120,11 +120,8 @@ typedef enum MddiSettingKind {
     MDDI_NUMBER,
     MDDI_SWITCH,
     MDDI_PROBABILITY,
-    MDDI_FIDELITY,
+    MDDI_WORD,
     MDDI_WINDOWS,
-    MDDI_CONTROLLER_NAME,
-    MDDI_PHY_NAME,
-    MDDI_CAMERA_FORMAT,
 } MddiSettingKind;
 
 typedef struct MddiSetting {
@@ -134,6 +131,7 @@ typedef struct MddiSetting {
     uint32_t min, max;
     const char *initial;
     const char *help;
+    const char *const *words; /* of MDDI_WORD, by value and then NULL */
 } MddiSetting;
 
 /* A line for a person to read. */

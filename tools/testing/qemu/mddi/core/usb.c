@@ -92,7 +92,7 @@ static bool judge_type_u(MddiEnv *env, const uint8_t *packet)
     case MDDI_SHUTDOWN:
     case MDDI_HANDOFF_REQUEST:
     case MDDI_HANDOFF_ACK:
-    case MDDI_HANDOFF:
+    case MDDI_HANDOFF_PERFORM:
     case MDDI_ROUND_TRIP:
     case MDDI_CALIBRATION:
         mddi_violate(env, MDDI_V_TYPE_U, "Type U has no packet of type %u",
@@ -126,7 +126,7 @@ static void deliver(Usb *usb, size_t size)
     if (judge_type_u(env, usb->out)) {
         mddi_judge_forward(&link->judge, &link->mode, usb->out, size);
         memcpy(link->damaged, usb->out, size);
-        passage.damaged = mddi_aim_apply(&link->cable.aim[MDDI_FORWARD],
+        passage.damaged = mddi_aim_apply(&link->cable, MDDI_FORWARD,
                                          mddi_packet_type(usb->out),
                                          link->damaged, size);
         mddi_noise_set(noise, mddi_cable_ber(&env->settings, link->mode.rate));
@@ -190,7 +190,8 @@ static void run_out(Usb *usb)
     if (!may_run(usb, pipe)) {
         return;
     }
-    if (pipe->moving && mddi_strikes(env, &env->faults.dma_error)) {
+    if (pipe->moving &&
+        mddi_fault_strikes(&env->faults, MDDI_FAULT_DMA_ERROR)) {
         pipe->moving = false;
         pipe->result = MDDI_USB_ERROR;
         return;
@@ -207,7 +208,8 @@ static void run_out(Usb *usb)
     if (!pipe->left) {
         pipe->result = MDDI_USB_DONE;
         usb->transfers[MDDI_FORWARD]++;
-    } else if (usb->statuses < STATUSES && !env->faults.stall) {
+    } else if (usb->statuses < STATUSES &&
+               !mddi_fault_holds(&env->faults, MDDI_FAULT_STALL)) {
         size_t early = 0;
 
         /* The length has no event of its own: it says when the next is. */
@@ -230,18 +232,14 @@ static bool has_news(const Usb *usb)
 static void build_status(Usb *usb)
 {
     MddiClient *client = &usb->link->client;
-    uint16_t code = mddi_client_code(client);
     MddiReply *reply = &client->reply;
 
     reply->size = MDDI_STATUS_SIZE - client->env->settings.short_status;
     mddi_build_status(reply->data, reply->size, 0, usb->errors[0],
                       usb->change_owed);
-    mddi_packet_mark(reply->data, code);
     memmove(usb->errors, usb->errors + 1, --usb->statuses);
-    if (!code) {
+    if (!mddi_client_mark_status(client)) {
         usb->change_owed = false;
-    } else if (mddi_take(&client->fault_packets) && !client->fault_packets) {
-        client->fault_code = 0;
     }
 }
 
@@ -309,18 +307,21 @@ static void run_in(Usb *usb)
     if (!may_run(usb, pipe)) {
         return;
     }
-    if (pipe->moving && mddi_strikes(env, &env->faults.store_error)) {
+    if (pipe->moving &&
+        mddi_fault_strikes(&env->faults, MDDI_FAULT_STORE_ERROR)) {
         usb->in_ready = pipe->moving = false;
         pipe->result = MDDI_USB_ERROR;
         return;
     }
-    if (pipe->moving && mddi_strikes(env, &env->faults.lose_irq)) {
+    if (pipe->moving &&
+        mddi_fault_strikes(&env->faults, MDDI_FAULT_LOSE_IRQ)) {
         usb->in_ready = pipe->moving = false;
     }
     if (!usb->in_ready && !env->settings.mute) {
         prepare_in(usb);
     }
-    if (!usb->in_ready && mddi_strikes(env, &env->faults.spurious_irq)) {
+    if (!usb->in_ready &&
+        mddi_fault_strikes(&env->faults, MDDI_FAULT_SPURIOUS_IRQ)) {
         usb->in_ready = true;
         usb->in_size = usb->in_sent = 0;
     }
@@ -521,9 +522,8 @@ bool mddi_usb_wants_wakeup(const MddiBoard *board)
            usb->pipes[MDDI_REVERSE].result == MDDI_USB_IDLE && has_news(usb);
 }
 
-static void usb_values(const MddiClient *client,
-                       void (*visit)(void *opaque, const char *name,
-                                     uint64_t value), void *opaque)
+static void usb_values(const MddiClient *client, MddiValueVisitor *visit,
+                       void *opaque)
 {
     const Usb *usb = usb_of(client);
 

@@ -29,8 +29,6 @@ typedef enum MddiUsbResult {
 /* Moves the next bytes of a transfer, out of the host's buffer or into it. */
 typedef void MddiUsbCopy(void *opaque, void *data, size_t size);
 
-extern const MddiFunction mddi_usb;
-
 /* From now on the client is on the bus, and has its power from the plug. */
 void mddi_usb_connect(MddiBoard *board);
 

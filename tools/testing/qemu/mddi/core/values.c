@@ -6,9 +6,6 @@
 #include <stdio.h>
 #include "values.h"
 
-/* This one takes a pass over the frame memory, so it is counted on demand. */
-#define UNPAINTED "unpainted-pixels"
-
 static const char *const prefixes[] = {
     [MDDI_FORWARD] = "forward-",
     [MDDI_REVERSE] = "reverse-",
@@ -74,7 +71,6 @@ static void visit_plain(const MddiBoard *board, MddiValueVisitor *visit,
         { "wakes-both", n->wakes_both },
         { "hibernations", n->hibernations },
         { "interrupts", n->interrupts },
-        { "host-faults", n->host_faults },
         { "register-accesses", n->register_accesses },
         { "dma-bytes", n->dma_bytes },
         { "descriptors", n->descriptors },
@@ -84,6 +80,8 @@ static void visit_plain(const MddiBoard *board, MddiValueVisitor *visit,
         { "sync-losses", n->sync_losses },
         { "unknown-packets", n->unknown_packets },
         { "damaged-packets", n->damaged_packets },
+        { "struck-damage-forward", board->link.cable.hits[MDDI_FORWARD] },
+        { "struck-damage-reverse", board->link.cable.hits[MDDI_REVERSE] },
         { "reverse-bytes", n->reverse_bytes },
         { "window-bytes", n->window_bytes },
         { "delivered-packets", n->delivered_packets },
@@ -143,6 +141,12 @@ static void visit_plain(const MddiBoard *board, MddiValueVisitor *visit,
     for (size_t i = 0; i < MDDI_COUNT(values); i++) {
         visit(opaque, values[i].name, values[i].value);
     }
+    for (unsigned i = 0; i < MDDI_FAULTS; i++) {
+        char name[32];
+
+        snprintf(name, sizeof(name), "struck-%s", mddi_fault_name(i));
+        visit(opaque, name, board->env.faults.struck[i]);
+    }
     MDDI_EACH_FUNCTION(f, values) {
         f->values(client, visit, opaque);
     }
@@ -158,7 +162,8 @@ void mddi_values_visit(const MddiBoard *board, MddiValueVisitor *visit,
                        void *opaque)
 {
     visit_plain(board, visit, opaque);
-    visit(opaque, UNPAINTED, mddi_screen_unpainted(&board->link.client.screen));
+    visit(opaque, MDDI_UNPAINTED_NAME,
+          mddi_screen_unpainted(&board->link.client.screen));
     visit_types(board, MDDI_FORWARD, visit, opaque);
     visit_types(board, MDDI_REVERSE, visit, opaque);
 }
@@ -194,10 +199,6 @@ bool mddi_value_find(const MddiBoard *board, const char *name, uint64_t *value)
             *value = count_of(board, i, type);
             return true;
         }
-    }
-    if (!strcmp(name, UNPAINTED)) {
-        *value = mddi_screen_unpainted(&board->link.client.screen);
-        return true;
     }
     visit_plain(board, match, &search);
     return search.found;

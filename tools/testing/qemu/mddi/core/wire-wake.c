@@ -9,7 +9,7 @@
 #include "link.h"
 
 /* Anything earlier is as good as this. */
-#define LONG_AGO_PS (1000 * MDDI_MS)
+#define LONG_AGO_PS MDDI_SECOND
 
 typedef struct Scene {
     MddiRate rate;

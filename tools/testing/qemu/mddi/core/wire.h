@@ -29,6 +29,7 @@ typedef struct MddiWire {
     /* When each of the client's drivers will be off, at the host's end. */
     uint64_t client_off_ps[MDDI_MAX_PAIRS];
     int64_t edges[MDDI_WIRE_EDGES];
+    MDDI_GUARD(edges);
 } MddiWire;
 
 typedef enum MddiTail {
