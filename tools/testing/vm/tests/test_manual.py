@@ -85,7 +85,7 @@ class Lists(unittest.TestCase):
         source = text_of(MODEL, "core/*.c")
         for pattern in (r'\{ "([a-z][a-z0-9-]*)",\s+[A-Za-z&]',
                         r'visit\(opaque, "([a-z0-9-]+)"',
-                        r'\[MDDI_V_\w+\] = "(.*)"'):
+                        r'\[MDDI_(?:V|FAULT)_\w+\] = "(.*)"'):
             self.assert_listed(re.findall(pattern, source), "model*.rst")
 
     def test_trace_events(self) -> None:
