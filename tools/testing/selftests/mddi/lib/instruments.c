@@ -8,7 +8,7 @@
 #include "tuning.h"
 
 #define DEBUGFS_DIR	"/sys/kernel/debug/mddi/mddi0"
-#define TRACE_DIR	"/sys/kernel/debug/tracing"
+#define TRACE_DIR	"/sys/kernel/tracing"
 #define COREDUMP	HOST_DIR "/devcoredump/data"
 
 #define PAGE_BYTES	8192
