@@ -22,12 +22,13 @@ def options(first: str, values: dict[str, object]) -> str:
 
 def known_settings(device: str) -> dict[str, str]:
     """The descriptions of what --set can change."""
-    text = output([qemu.binary(), "-device", f"{device},help"])
+    text = output([qemu.binary(), "-device", f"{device.split()[0]},help"])
     return dict(re.findall(r"(?m)^ +([\w-]+)=<.*?> +- setting: (.*)$", text))
 
 
 @dataclass(frozen=True)
 class Machine:
+    # A word for each link. All get the settings; the first gets the files.
     device: str
     settings: dict[str, str]
     icount: bool
@@ -39,10 +40,14 @@ class Machine:
         return (self.device == USB_DEVICE
                 and self.settings.get("attached", "on") in ("on", "1"))
 
+    @property
+    def device_ids(self) -> list[str]:
+        return [f"mddi{index}" for index in range(len(self.device.split()))]
+
     def command(self, capture: Optional[Path] = None,
                 waveform: Optional[Path] = None,
                 data: Optional[Path] = None) -> list[str]:
-        properties: dict[str, object] = {"id": DEVICE_ID, **self.settings}
+        properties: dict[str, object] = {}
         if self.audio:
             properties["audiodev"] = AUDIO_ID
         if capture:
@@ -56,8 +61,11 @@ class Machine:
                 "-m", "1G"]
         if self.device == USB_DEVICE:
             argv += ["-device", "qemu-xhci,p2=1,p3=1"]
-        argv += ["-device", options(self.device, properties),
-                 "-device", f"mddi-fixture,link={DEVICE_ID}"]
+        for device, name in zip(self.device.split(), self.device_ids):
+            files = properties if name == DEVICE_ID else {}
+            argv += ["-device",
+                     options(device, {"id": name, **self.settings, **files}),
+                     "-device", f"mddi-fixture,link={name}"]
         if data:
             argv += ["-chardev", options("socket,id=data,server=on,wait=off",
                                          {"path": data})]

@@ -186,10 +186,12 @@ class _Boot:
         if self._request.screenshot:
             self._monitor.call("screendump", device=DEVICE_ID, format="png",
                                filename=str(self._request.screenshot))
-        device = f"/machine/peripheral/{DEVICE_ID}"
-        if self._monitor.call("qom-get", path=device, property="violations"):
-            raise Error("model violation: " + self._monitor.call(
-                "qom-get", path=device, property="violation-names"))
+        for name in self._request.machine.device_ids:
+            device = f"/machine/peripheral/{name}"
+            if self._monitor.call("qom-get", path=device,
+                                  property="violations"):
+                raise Error("model violation: " + self._monitor.call(
+                    "qom-get", path=device, property="violation-names"))
 
     def close(self) -> None:
         with contextlib.suppress(Error):

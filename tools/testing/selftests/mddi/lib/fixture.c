@@ -18,25 +18,26 @@
 #define FIXTURE_ID		0x4d444658
 #define MAILBOX_STEP_BYTES	(512 << 10)
 #define LOG_PACKETS		4096
+#define MAX_FIXTURES		2
 
 enum { REG_ID, REG_DOORBELL, REG_RESULT, REG_REPLY_LENGTH, REG_COUNT };
 
-static struct {
+static struct fixture_device {
 	u32 *registers;
 	int mailbox_fd;
 	char *mailbox;
 	size_t mailbox_bytes;
 	char *reply;
-} device;
+} devices[MAX_FIXTURES], *device = devices;
 
 static u32 reg_read(unsigned int reg)
 {
-	return le32toh(__atomic_load_n(&device.registers[reg], __ATOMIC_SEQ_CST));
+	return le32toh(__atomic_load_n(&device->registers[reg], __ATOMIC_SEQ_CST));
 }
 
 static void reg_write(unsigned int reg, u32 value)
 {
-	__atomic_store_n(&device.registers[reg], htole32(value), __ATOMIC_SEQ_CST);
+	__atomic_store_n(&device->registers[reg], htole32(value), __ATOMIC_SEQ_CST);
 }
 
 static int open_resource(const char *dir, const char *name)
@@ -63,14 +64,14 @@ static void *map_resource(int fd, size_t size)
 /* Mapping all of the mailbox would cost more than many a test does. */
 static void need_mailbox(size_t bytes)
 {
-	if (bytes <= device.mailbox_bytes)
+	if (bytes <= device->mailbox_bytes)
 		return;
-	if (device.mailbox)
-		munmap(device.mailbox, device.mailbox_bytes);
-	free(device.reply);
-	device.mailbox_bytes = roundup(bytes, MAILBOX_STEP_BYTES);
-	device.mailbox = map_resource(device.mailbox_fd, device.mailbox_bytes);
-	device.reply = zalloc(device.mailbox_bytes + 1);
+	if (device->mailbox)
+		munmap(device->mailbox, device->mailbox_bytes);
+	free(device->reply);
+	device->mailbox_bytes = roundup(bytes, MAILBOX_STEP_BYTES);
+	device->mailbox = map_resource(device->mailbox_fd, device->mailbox_bytes);
+	device->reply = zalloc(device->mailbox_bytes + 1);
 }
 
 static void attach(const char *dir)
@@ -81,8 +82,8 @@ static void attach(const char *dir)
 	if (file_try_read(path, enabled, sizeof(enabled)) || !strcmp(enabled, "0"))
 		file_write(path, "1");
 
-	device.mailbox_fd = open_resource(dir, "resource1_wc");
-	device.registers = map_resource(open_resource(dir, "resource0"), REG_COUNT * sizeof(u32));
+	device->mailbox_fd = open_resource(dir, "resource1_wc");
+	device->registers = map_resource(open_resource(dir, "resource0"), REG_COUNT * sizeof(u32));
 	if (reg_read(REG_ID) != FIXTURE_ID)
 		fail("%s is not the MDDI fixture", dir);
 	need_mailbox(MAILBOX_STEP_BYTES);
@@ -94,8 +95,8 @@ bool fixture_present(void)
 	glob_t found;
 
 	if (searched || glob("/sys/bus/pci/devices/*/modalias", 0, NULL, &found))
-		return device.reply;
-	for (size_t i = 0; i < found.gl_pathc && !device.reply; i++) {
+		return device->reply;
+	for (size_t i = 0; i < found.gl_pathc && device < devices + MAX_FIXTURES; i++) {
 		char *path = found.gl_pathv[i];
 		char alias[128];
 
@@ -103,10 +104,19 @@ bool fixture_present(void)
 			continue;
 		*strrchr(path, '/') = '\0';
 		attach(path);
+		device++;
 	}
 	globfree(&found);
 	searched = true;
-	return device.reply;
+	device = devices;
+	return device->reply;
+}
+
+void fixture_select(unsigned int index)
+{
+	if (!fixture_present() || index >= MAX_FIXTURES || !devices[index].reply)
+		fail("this machine has no MDDI fixture number %u", index);
+	device = &devices[index];
 }
 
 bool fixture_try(const char *command, const char **reply, size_t *length)
@@ -118,18 +128,18 @@ bool fixture_try(const char *command, const char **reply, size_t *length)
 		fail("this machine has no MDDI fixture (PCI 1234:11dd)");
 	need_mailbox(command_length);
 
-	if (flock(device.mailbox_fd, LOCK_EX))
+	if (flock(device->mailbox_fd, LOCK_EX))
 		fail("locking the mailbox: %m");
-	memcpy(device.mailbox, command, command_length);
+	memcpy(device->mailbox, command, command_length);
 	reg_write(REG_DOORBELL, command_length);
 	accepted = !reg_read(REG_RESULT);
 	*length = reg_read(REG_REPLY_LENGTH);
 	need_mailbox(*length);
-	memcpy(device.reply, device.mailbox, *length);
-	flock(device.mailbox_fd, LOCK_UN);
+	memcpy(device->reply, device->mailbox, *length);
+	flock(device->mailbox_fd, LOCK_UN);
 
-	device.reply[*length] = '\0';
-	*reply = device.reply;
+	device->reply[*length] = '\0';
+	*reply = device->reply;
 	return accepted;
 }
 
@@ -168,7 +178,7 @@ const char *fixture(const char *fmt, ...)
 	if (starts_with_any(command, client_speaks) && !link_has_reverse())
 		link_lacks("reverse-link");
 	run_and_free(command);
-	return device.reply;
+	return device->reply;
 }
 
 void fixture_defer(const char *fmt, ...)
@@ -223,7 +233,7 @@ const struct packet_log *fixture_log(void)
 
 	defer(free, log);
 	fixture("log %d", LOG_PACKETS);
-	for (char *line = strtok(device.reply, "\n"); line && log->count < LOG_PACKETS;
+	for (char *line = strtok(device->reply, "\n"); line && log->count < LOG_PACKETS;
 	     line = strtok(NULL, "\n"))
 		parse_packet(&log->packets[log->count++], line);
 	return log;

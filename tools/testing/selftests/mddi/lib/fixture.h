@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The model's test fixture; Documentation/mddi/model.rst has its commands. */
+/* The model's test fixture; Documentation/mddi/model-fixture.rst has its commands. */
 #ifndef MDDI_SELFTESTS_FIXTURE_H
 #define MDDI_SELFTESTS_FIXTURE_H
 
@@ -41,6 +41,8 @@ struct packet_log {
 };
 
 bool fixture_present(void);
+/* Each controller has a fixture. All that follows, and lib/client.h's screen, means this one. */
+void fixture_select(unsigned int index);
 
 /* Says whether the model accepted the command. A reply lasts until the next one. */
 bool fixture_try(const char *command, const char **reply, size_t *length);

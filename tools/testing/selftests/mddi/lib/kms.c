@@ -98,11 +98,11 @@ static bool connector_is_registered(struct kms *kms)
 	return found;
 }
 
-struct kms *kms_open_driver(const char *driver)
+static struct kms *open_with(int (*try_open)(const char *which), const char *which)
 {
 	struct kms *kms = zalloc(sizeof(*kms));
 
-	wait_until((kms->fd = drm_try_open(driver)) >= 0);
+	wait_until((kms->fd = try_open(which)) >= 0);
 	defer(kms_free, kms);
 	if (!drmIsMaster(kms->fd))
 		fail("another program is using the display");
@@ -111,6 +111,29 @@ struct kms *kms_open_driver(const char *driver)
 	find_objects(kms);
 	wait_until(connector_is_registered(kms));
 	return kms;
+}
+
+struct kms *kms_open_driver(const char *driver)
+{
+	return open_with(drm_try_open, driver);
+}
+
+static int try_open_below(const char *device)
+{
+	char path[256];
+	glob_t cards;
+
+	snprintf(path, sizeof(path), "%s/drm/card*", device);
+	if (glob(path, 0, NULL, &cards))
+		return -1;
+	snprintf(path, sizeof(path), DRM_DIR_NAME "/%s", basename(cards.gl_pathv[0]));
+	globfree(&cards);
+	return open(path, O_RDWR | O_CLOEXEC);
+}
+
+struct kms *kms_open_below(const char *device)
+{
+	return open_with(try_open_below, device);
 }
 
 struct kms *kms_open(void)

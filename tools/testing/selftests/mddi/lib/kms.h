@@ -43,6 +43,8 @@ bool kms_present(void);
 /* Waits for the device that shows on the link, and defers kms_close(). */
 struct kms *kms_open(void);
 struct kms *kms_open_driver(const char *driver);
+/* The same for the card below a directory of sysfs */
+struct kms *kms_open_below(const char *device);
 void kms_close(struct kms *kms);
 
 bool kms_connected(struct kms *kms);
