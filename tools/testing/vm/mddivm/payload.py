@@ -114,10 +114,15 @@ def ready_modules_layer(linux: kernel.Kernel, folder: Path,
     return images.pack(work / "tree")
 
 
-def _sysroot() -> Path:
-    return cache.step(
+def libdrm() -> list[str]:
+    """The variables that give the kselftests' Makefile the guest's libdrm."""
+    usr = cache.step(
         "guest-sysroot", SYSROOT_PACKAGES, "fetching the guest's libraries",
-        lambda dest, log: debian.GUEST.unpack(SYSROOT_PACKAGES, dest, log))
+        lambda dest, log: debian.GUEST.unpack(SYSROOT_PACKAGES, dest, log)
+    ) / "usr"
+    return [
+        f"DRM_CFLAGS=-isystem {usr}/include/libdrm -idirafter {usr}/include",
+        f"DRM_LIBS={usr}/lib/{CROSS.rstrip('-')}/libdrm.so"]
 
 
 def _install_runner(tests: str, dest: Path) -> None:
@@ -131,11 +136,8 @@ def _install_runner(tests: str, dest: Path) -> None:
 def selftests() -> Path:
     """A directory with the layer, and with the list of tests as "list"."""
     sources = cache.snapshot(TOP / SELFTESTS / "mddi", ["."])
-    usr = _sysroot() / "usr"
-    variables = [
-        f"KSRC={kernel.source()}", "ARCH=arm64", f"CC={CROSS}gcc",
-        f"DRM_CFLAGS=-isystem {usr}/include/libdrm -idirafter {usr}/include",
-        f"DRM_LIBS={usr}/lib/{CROSS.rstrip('-')}/libdrm.so"]
+    variables = [f"KSRC={kernel.source()}", "ARCH=arm64", f"CC={CROSS}gcc",
+                 *libdrm()]
 
     def build(dest: Path, log: Path) -> None:
         tree = dest / "tree"
