@@ -17,8 +17,9 @@ KEYS = {"kernel", "options", "overlay", "programs", "benchmark", "long",
 # These need --icount, an overlay, a board or a kernel of their own.
 NAMED_ONLY = {f"{name}_test" for name in """
     aperiodic bridge camera camera_format chaos client cphy cphy_refresh crc
-    data dphy input interlace msm panel panic planner refresh serdes serializer
-    sharing sound sound_fault stereo tear usb user vblank""".split()}
+    data deferral dphy dual input interlace limits msm panel panic planner
+    privilege probe refresh serdes serializer sharing sound sound_fault
+    stereo tear usb user vblank""".split()}
 
 
 @dataclass(frozen=True)
