@@ -25,6 +25,7 @@ def _template() -> Path:
         tree = dest / "tree"
         debian.native("bookworm").unpack(packages, tree, log, depends=True)
         (tree / "usr/bin/awk").symlink_to("mawk")
+        (tree / "etc/dpkg/origins/default").symlink_to("debian")
         for name in "passwd", "group":
             shutil.copy(tree / f"usr/share/base-passwd/{name}.master",
                         tree / "etc" / name)
