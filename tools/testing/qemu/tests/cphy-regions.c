@@ -22,7 +22,7 @@
 #define RIGHT (LEFT + 720)
 #define BOTTOM (TOP + 2 * MDDI_CPHY_DELAYS)
 
-static const char *const colours[] = {
+static const char *const colors[] = {
     "#0072b2", "#e69f00", "#009e73", "#cc79a7",
 };
 
@@ -72,7 +72,7 @@ static void plot_region(unsigned divisor)
         ranges[count++].end = end;
     }
 
-    printf("<polygon fill=\"%s\" points=\"", colours[divisor - 1]);
+    printf("<polygon fill=\"%s\" points=\"", colors[divisor - 1]);
     for (unsigned i = 0; i < 2 * count; i++) {
         unsigned at = i < count ? i : 2 * count - 1 - i;
 
@@ -121,7 +121,7 @@ static void plot_legend(void)
         unsigned y = TOP + 104 - 24 * i;
 
         printf("<path d=\"M%u %uh24v14h-24z\" fill=\"%s\"/>\n", RIGHT - 210, y,
-               colours[i]);
+               colors[i]);
         label(RIGHT - 178, y + 12, "start", names[i]);
     }
     printf("<path d=\"M%u %uV%u\" stroke=\"#000\" stroke-dasharray=\"4\"/>\n",

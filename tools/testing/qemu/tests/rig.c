@@ -326,11 +326,11 @@ Descriptor rectangle(unsigned x, unsigned y, unsigned width, unsigned height)
 }
 
 Descriptor solid(unsigned x, unsigned y, unsigned width, unsigned height,
-                 uint32_t colour)
+                 uint32_t color)
 {
     Descriptor d = rectangle(x, y, width, height);
 
-    d.word[2] = colour;
+    d.word[2] = color;
     d.word[3] = 0;
     d.word[7] = SOLID << 24 | 0x5888;
     return d;

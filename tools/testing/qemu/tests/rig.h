@@ -132,7 +132,7 @@ unsigned execute(Descriptor descriptor);
 
 Descriptor rectangle(unsigned x, unsigned y, unsigned width, unsigned height);
 Descriptor solid(unsigned x, unsigned y, unsigned width, unsigned height,
-                 uint32_t colour);
+                 uint32_t color);
 
 /* A packet of @size bytes before its one CRC, with zeros for fields. */
 Descriptor plain_packet(unsigned type, unsigned size);

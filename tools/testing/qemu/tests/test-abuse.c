@@ -9,7 +9,7 @@
 #define SEEDS 150
 #define STEPS 400
 #define CLIENT "width=64 height=64 drawing=15 map-entries=200 grey-bits=6 " \
-               "y-bits=8 cr-bits=5 cb-bits=5 tear-line=on"
+               "y-bits=8 cr-bits=5 cb-bits=5 tearing-effect=on"
 
 static uint64_t seed;
 
@@ -173,10 +173,11 @@ static void abuse_fixture(void)
         "fault dma-error ", "fault lose-irq ", "paint ",
         "set forward-pairs=", "set reverse-pairs=", "set refuse-forward=",
         "set dead-pairs=", "set jitter-ps=1000", "set skew-ps=100",
-        "set sync-machine=", "set timed-wake=", "set overload-mbps=",
+        "set sync-machine=", "set timed-wake-up=", "set overload-mbps=",
         "set min-subframe-rate=", "set waveform-window=reverse:",
         "request-after ", "client-fault ",
-        "set stereo=", "set frame-memory=", "set tear-line=", "set drawing=",
+        "set stereo=", "set frame-memory=", "set tearing-effect=",
+        "set drawing=",
         "set frame-rate=", "set grey-bits=", "set map-entries=", "set y-bits=",
     };
     char request[64];

@@ -88,7 +88,7 @@ TEST(pixels_go_blue_first)
     expect_wire(0x5111, "\x2e", 1);
 }
 
-static uint32_t keep(uint32_t colour, uint16_t field)
+static uint32_t keep(uint32_t color, uint16_t field)
 {
     uint32_t kept = 0;
 
@@ -96,7 +96,7 @@ static uint32_t keep(uint32_t colour, uint16_t field)
         unsigned bits = field >> bit / 8 * 4 & 0xf;
         unsigned from = bit / 8 * 8 + 7 - (7 - bit % 8) % bits;
 
-        kept |= (colour >> from & 1) << bit;
+        kept |= (color >> from & 1) << bit;
     }
     return kept;
 }

@@ -17,13 +17,13 @@ static void send(unsigned type, const uint16_t *fields, const char *data,
     EQUAL(execute(with_fields(type, fields, count, data, bytes)), OK);
 }
 
-static void transparent(uint8_t enable, uint16_t format, uint32_t colour)
+static void transparent(uint8_t enable, uint16_t format, uint32_t color)
 {
     Descriptor d = plain_packet(81, 10);
 
     d.word[8] |= enable << 24;
-    d.word[9] = colour << 16 | format;
-    d.word[10] = colour >> 16;
+    d.word[9] = color << 16 | format;
+    d.word[10] = color >> 16;
     EQUAL(execute(d), OK);
 }
 
@@ -68,14 +68,14 @@ TEST(the_map_applies_as_a_pixel_is_stored)
     send(64, FIELDS(0, 999), "", 0);
     BLAMED("");
     send(64, FIELDS(1, 16), "abc", 3);
-    BLAMED("colour-map");
+    BLAMED("color-map");
     send(64, FIELDS(2, 0), "abc", 3);
     BLAMED("packet-length");
     send(72, FIELDS(0, 0, 1, 1, 0x3005, 0, 0), NULL, 0);
     BLAMED("video-format");
 }
 
-TEST(a_transparent_colour_keeps_to_its_format)
+TEST(a_transparent_color_keeps_to_its_format)
 {
     Descriptor grey = solid(0, 2, 2, 1, 0x222222);
 

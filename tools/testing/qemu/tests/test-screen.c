@@ -45,13 +45,13 @@ TEST(an_update_tears_if_it_crosses_the_scan)
     TEXT(fixture("get updates tears"), "4\n3\n");
 }
 
-TEST(the_tear_line_costs_nothing_until_somebody_listens)
+TEST(the_tearing_effect_costs_nothing_until_somebody_listens)
 {
     bring_up(SCAN);
     hibernate();
     pass_ns(2 * FRAME_NS);
     CHECK(!(get_reg(IRQ_STATUS) & IRQ_TEAR));
-    fixture("set tear-line=on");
+    fixture("set tearing-effect=on");
     EQUAL(mddi_board_next_event(rig.board), MDDI_NEVER);
     pass_ns(FRAME_NS);
     CHECK(get_reg(IRQ_STATUS) & IRQ_TEAR);
@@ -76,7 +76,7 @@ TEST(sync_counts_from_an_edge)
 {
     uint64_t began_ns;
 
-    bring_up(SCAN " tear-line=on");
+    bring_up(SCAN " tearing-effect=on");
     pass_ns(FRAME_NS);
     go_to_phase(1000);
     began_ns = value("time-ns");

@@ -17,7 +17,7 @@ static void use_timed_wake(unsigned high_ticks, unsigned low_ticks)
 
 static void bring_up_timed(void)
 {
-    power_up("timed-wake=on");
+    power_up("timed-wake-up=on");
     use_timed_wake(150 * TICKS_PER_US, 50 * TICKS_PER_US);
     wake();
     set_rate(400000);
@@ -54,7 +54,7 @@ TEST_BOTH(each_kind_of_client_sleeps_through_the_other_wake_up)
     EQUAL(value("client-awake"), 0);
     BLAMED("");
 
-    power_up("timed-wake=on");
+    power_up("timed-wake-up=on");
     wake();
     EQUAL(value("client-awake"), 0);
     BLAMED("");
@@ -70,7 +70,7 @@ TEST_BOTH(each_kind_of_client_sleeps_through_the_other_wake_up)
 
 TEST_BOTH(a_timed_client_wants_a_slow_first_wake_up)
 {
-    power_up("timed-wake=on");
+    power_up("timed-wake-up=on");
     use_timed_wake(3000, 1000);
     set_rate(1250);
     wake();

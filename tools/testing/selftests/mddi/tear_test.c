@@ -42,7 +42,7 @@ TEST_F(line, that_is_broken_stops_nothing)
 {
 	struct fb *fb = show_noise(self->kms, XRGB8888);
 
-	client_set("tear-line=0");
+	client_set("tearing-effect=0");
 	for (int i = 0; i < 3; i++)
 		redraw(self->kms, fb);
 }

@@ -47,7 +47,7 @@ static bool take_pen(Pen *pen, MddiClient *client, uint16_t field)
     return true;
 }
 
-static uint32_t colour_of(const Pen *pen, uint32_t sample)
+static uint32_t color_of(const Pen *pen, uint32_t sample)
 {
     const MddiClient *client = pen->client;
 
@@ -65,19 +65,19 @@ static uint32_t colour_of(const Pen *pen, uint32_t sample)
            pen->format.kind == MDDI_YCRCB ? mddi_from_ycrcb(sample) : sample;
 }
 
-static size_t read_colours(const Pen *pen, uint32_t *colours,
-                           const uint8_t *data, size_t at, size_t count)
+static size_t read_colors(const Pen *pen, uint32_t *colors,
+                          const uint8_t *data, size_t at, size_t count)
 {
-    at = mddi_unpack(&pen->format, colours, data, at, count);
+    at = mddi_unpack(&pen->format, colors, data, at, count);
     if (pen->format.kind != MDDI_RGB || pen->too_deep || pen->keyed) {
         for (size_t i = 0; i < count; i++) {
-            colours[i] = colour_of(pen, colours[i]);
+            colors[i] = color_of(pen, colors[i]);
         }
     }
     return at;
 }
 
-static void put(Pen *pen, uint32_t x, uint32_t y, const uint32_t *colours,
+static void put(Pen *pen, uint32_t x, uint32_t y, const uint32_t *colors,
                 size_t count)
 {
     MddiScreen *screen = &pen->client->screen;
@@ -86,8 +86,8 @@ static void put(Pen *pen, uint32_t x, uint32_t y, const uint32_t *colours,
         uint32_t *to = mddi_screen_row(screen, eye, y) + x;
 
         if (pen->eyes >> eye & 1) {
-            if (pen->changed || memcmp(to, colours, count * sizeof(*to))) {
-                memcpy(to, colours, count * sizeof(*to));
+            if (pen->changed || memcmp(to, colors, count * sizeof(*to))) {
+                memcpy(to, colors, count * sizeof(*to));
                 pen->changed = true;
             }
             mddi_screen_refresh(screen, to, count);
@@ -97,17 +97,17 @@ static void put(Pen *pen, uint32_t x, uint32_t y, const uint32_t *colours,
 
 /* Stores colours @step columns apart. Returns how many were not clear. */
 static size_t store(Pen *pen, uint32_t x, uint32_t y, unsigned step,
-                    const uint32_t *colours, size_t count)
+                    const uint32_t *colors, size_t count)
 {
     size_t stored = 0;
 
     if (step == 1 && !pen->keyed) {
-        put(pen, x, y, colours, count);
+        put(pen, x, y, colors, count);
         return count;
     }
     for (size_t i = 0; i < count; i++) {
-        if (colours[i] != CLEAR) {
-            put(pen, x + i * step, y, colours + i, 1);
+        if (colors[i] != CLEAR) {
+            put(pen, x + i * step, y, colors + i, 1);
             stored++;
         }
     }
@@ -141,7 +141,7 @@ static void draw_video(MddiClient *client, const uint8_t *packet)
     size_t at = 0;
     MddiScreen *screen = &client->screen;
     MddiEnv *env = client->env;
-    uint32_t colours[PIECE];
+    uint32_t colors[PIECE];
     unsigned dx, dy;
     MddiVideo v;
     Pen pen;
@@ -165,8 +165,8 @@ static void draw_video(MddiClient *client, const uint8_t *packet)
         for (size_t i = 0; i < shown; i += PIECE) {
             size_t count = mddi_min(PIECE, shown - i);
 
-            from = read_colours(&pen, colours, data, from, count);
-            stored += store(&pen, x + i * dx, y, dx, colours, count);
+            from = read_colors(&pen, colors, data, from, count);
+            stored += store(&pen, x + i * dx, y, dx, colors, count);
         }
         if (stored) {
             mddi_screen_stored(screen, y, time_before(client, bits + 16 - at),
@@ -195,19 +195,19 @@ static void tile(Pen *pen, const MddiDrawing *d, const uint8_t *data)
     uint32_t width = within(d->x, d->width, screen->width);
     uint32_t height = within(d->y, d->height, screen->height);
     size_t row_bytes = mddi_run_bytes(&pen->format, d->pattern_width);
-    uint32_t *colours = pen->client->row;
+    uint32_t *colors = pen->client->row;
 
     for (uint32_t y = 0; width && y < height; y++) {
         size_t stored;
 
         if (!y || d->pattern_height > 1) {
-            read_colours(pen, colours, data + y % d->pattern_height * row_bytes,
-                         0, mddi_min(d->pattern_width, width));
+            read_colors(pen, colors, data + y % d->pattern_height * row_bytes,
+                        0, mddi_min(d->pattern_width, width));
             for (uint32_t x = d->pattern_width; x < width; x++) {
-                colours[x] = colours[x - d->pattern_width];
+                colors[x] = colors[x - d->pattern_width];
             }
         }
-        stored = store(pen, d->x, d->y + y, 1, colours, width);
+        stored = store(pen, d->x, d->y + y, 1, colors, width);
         if (stored) {
             mddi_screen_stored(screen, d->y + y, env->now_ps, env->now_ps);
         }
@@ -280,7 +280,7 @@ static void load_map(MddiClient *client, const uint8_t *packet)
                                 client->env->settings.map_entries);
 
         for (uint32_t i = 0; i < count; i++) {
-            client->map[part.offset + i] = mddi_get24(part.colours + 3 * i);
+            client->map[part.offset + i] = mddi_get24(part.colors + 3 * i);
         }
     }
 }
@@ -312,7 +312,7 @@ bool mddi_client_draw(MddiClient *client, const uint8_t *packet)
     case MDDI_VIDEO:
         draw_video(client, packet);
         return true;
-    case MDDI_COLOUR_MAP:
+    case MDDI_COLOR_MAP:
         load_map(client, packet);
         return true;
     case MDDI_BLOCK_MOVE:

@@ -24,7 +24,7 @@ void mddi_client_lose_picture(MddiClient *client)
     }
 }
 
-static void lose_colours(MddiClient *client)
+static void lose_colors(MddiClient *client)
 {
     uint64_t seed = client->env->settings.seed;
 
@@ -164,7 +164,7 @@ void mddi_client_power(MddiClient *client, bool on)
         env->count.power_on_ns = env->now_ps / MDDI_NS;
         env->count.power_on_pixel_ns = 0;
         mddi_client_lose_picture(client);
-        lose_colours(client);
+        lose_colors(client);
     } else {
         client->state = MDDI_CLIENT_OFF;
         client->batch_count = 0;
@@ -185,7 +185,7 @@ void mddi_client_reset(MddiClient *client)
     client->env->count.client_resets++;
     mddi_functions_tell(client, MDDI_ON_RESET);
     mddi_client_lose_picture(client);
-    lose_colours(client);
+    lose_colors(client);
     mddi_client_announce_change(client);
 }
 
@@ -218,7 +218,7 @@ void mddi_client_strobe_stopped(MddiClient *client, uint32_t cycles)
 {
     if (client->state == MDDI_CLIENT_CLOSING &&
         (cycles >= MDDI_SLEEP_STROBE_CYCLES ||
-         client->env->settings.timed_wake)) {
+         client->env->settings.timed_wake_up)) {
         client->state = MDDI_CLIENT_ASLEEP;
     }
 }

@@ -104,17 +104,17 @@ static bool do_frame(MddiCall *call)
 static bool do_paint(MddiCall *call)
 {
     MddiCapability cap = mddi_client_capability(&call->board->env.settings);
-    int64_t colour = 0;
+    int64_t color = 0;
     MddiFormat depth;
 
-    if (!mddi_call_number(call, 0, "COLOUR", 0, UINT32_MAX, &colour)) {
+    if (!mddi_call_number(call, 0, "COLOUR", 0, UINT32_MAX, &color)) {
         return false;
     }
     if (mddi_format_deepest(&cap, MDDI_RGB, &depth)) {
-        colour = mddi_quantize(&depth, colour);
+        color = mddi_quantize(&depth, color);
     }
     if (call->client->state != MDDI_CLIENT_OFF) {
-        mddi_screen_fill(&call->client->screen, colour & 0xffffff);
+        mddi_screen_fill(&call->client->screen, color & 0xffffff);
     }
     return true;
 }

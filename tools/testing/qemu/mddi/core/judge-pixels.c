@@ -137,7 +137,7 @@ static void judge_map(MddiEnv *env, const MddiCapability *cap,
                      part.entries, mddi_packet_size(packet) - 2);
     } else if (cap && part.entries &&
                part.offset + part.entries > cap->map_entries) {
-        mddi_violate(env, MDDI_V_COLOUR_MAP,
+        mddi_violate(env, MDDI_V_COLOR_MAP,
                      "%u entries from %u on went to a map of %u",
                      part.entries, part.offset, cap->map_entries);
     }
@@ -166,7 +166,7 @@ void mddi_judge_pixels(MddiJudge *judge, const MddiCapability *cap,
     case MDDI_VIDEO:
         judge_video(judge, cap, packet);
         break;
-    case MDDI_COLOUR_MAP:
+    case MDDI_COLOR_MAP:
         judge_map(judge->env, cap, packet);
         break;
     case MDDI_BLOCK_MOVE:

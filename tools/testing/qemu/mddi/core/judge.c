@@ -51,7 +51,7 @@ void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake)
     const MddiClient *client = judge->client;
     MddiEnv *env = judge->env;
 
-    judge->timed_wake = wake->timed;
+    judge->timed_wake_up = wake->timed;
     judge->subframe = (MddiSubframe) { };
     judge->performed.pairs = 0;
     if (wake->timed) {
@@ -87,7 +87,7 @@ void mddi_judge_sleep(MddiJudge *judge, uint32_t release_cycles,
 {
     /* Nothing that was queued under an older capability is left. */
     judge->promised = judge->last;
-    if (judge->timed_wake || mddi_is_mapped(&judge->env->settings)) {
+    if (judge->timed_wake_up || mddi_is_mapped(&judge->env->settings)) {
         return;
     }
     if (release_cycles < RELEASE_MIN_CYCLES ||

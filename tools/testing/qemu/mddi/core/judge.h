@@ -42,7 +42,7 @@ struct MddiJudge {
     unsigned acknowledged[2];
     /* The last packet performed this handoff; 0 pairs if it did not. */
     MddiHandoff performed;
-    bool timed_wake;
+    bool timed_wake_up;
     /* The cable has changed, and the host has not measured it since. */
     bool cable_unknown;
     /* The host's switch, not the plug, gave the client its power. */

@@ -29,7 +29,7 @@ static void count_cycles(MddiLink *link, uint64_t cycles)
 
 static bool timed_client(const MddiLink *link)
 {
-    return link->env->settings.timed_wake && !link->phy;
+    return link->env->settings.timed_wake_up && !link->phy;
 }
 
 /* As far as the client can tell, it is not too late to ask. */
@@ -248,13 +248,13 @@ static bool work_out_wake(MddiLink *link)
 {
     uint32_t cycles = link->wake.high_cycles + link->wake.low_cycles;
 
-    if (!link->env->settings.timed_wake && cycles >= MDDI_REQUEST_CYCLES) {
+    if (!link->env->settings.timed_wake_up && cycles >= MDDI_REQUEST_CYCLES) {
         link->asking = false;
     }
     return mddi_link_live_pairs(link) & 1 &&
            mddi_client_follows(&link->client, link->wake.rate) &&
-           (link->env->settings.timed_wake ? times_fit(link)
-                                           : counts_fit(link));
+           (link->env->settings.timed_wake_up ? times_fit(link)
+                                              : counts_fit(link));
 }
 
 static bool wake_by_wire(MddiLink *link)
@@ -298,7 +298,7 @@ void mddi_link_end_wake(MddiLink *link)
         stop_asking(link);
     }
     /* Skew cannot hurt a steady level, but one wrong bit breaks a count. */
-    if (!link->env->settings.timed_wake) {
+    if (!link->env->settings.timed_wake_up) {
         mddi_noise_set(noise,
                        mddi_cable_ber(&link->env->settings, link->mode.rate));
         recognised &= !mddi_noise_apply(noise, NULL, 2 * cycles);

@@ -14,7 +14,7 @@ static const MddiLayout layouts[256] = {
     [MDDI_AUDIO] = { 10, ANY, .parameters = 10 },
     /* This client's stream has two bytes of parameters. */
     [MDDI_USER_STREAM] = { 9, ANY, .parameters = 9 },
-    [MDDI_COLOUR_MAP] = { 9, ANY, .parameters = 9 },
+    [MDDI_COLOR_MAP] = { 9, ANY, .parameters = 9 },
     [MDDI_ENCAPSULATION] = { 9, ANY, .parameters = 9, .open_ended = true },
     [MDDI_CAPABILITY] = { 39, ANY, .reverse_only = true },
     [MDDI_KEYBOARD] = { 3, ANY, .feature = 1 << 12 },
@@ -190,7 +190,7 @@ bool mddi_parse_map(const uint8_t *packet, MddiMapPart *part)
 {
     part->entries = mddi_get16(packet + 3);
     part->offset = mddi_get16(packet + 5);
-    part->colours = packet + 9;
+    part->colors = packet + 9;
     return mddi_packet_size(packet) == 11 + 3 * part->entries;
 }
 
@@ -271,7 +271,7 @@ bool mddi_capability_takes(const MddiCapability *cap, uint8_t type)
         return cap->audio_channels;
     case MDDI_PROTECTION:
         return cap->protection;
-    case MDDI_COLOUR_MAP:
+    case MDDI_COLOR_MAP:
         return cap->map_entries;
     default:
         return !(layouts[type].feature & ~cap->features);

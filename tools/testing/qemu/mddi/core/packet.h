@@ -15,7 +15,7 @@ enum {
     MDDI_VIDEO = 1,
     MDDI_AUDIO = 2,
     MDDI_USER_STREAM = 56,
-    MDDI_COLOUR_MAP = 64,
+    MDDI_COLOR_MAP = 64,
     MDDI_ENCAPSULATION = 65,
     MDDI_CAPABILITY = 66,
     MDDI_KEYBOARD = 67,
@@ -116,7 +116,7 @@ typedef struct MddiDrawing {
 
 typedef struct MddiMapPart {
     uint32_t entries, offset;
-    const uint8_t *colours;
+    const uint8_t *colors;
 } MddiMapPart;
 
 /* A transparent colour. */

@@ -89,12 +89,12 @@ void mddi_screen_set_backlight(MddiScreen *screen, bool on)
     screen->backlight = on;
 }
 
-void mddi_screen_fill(MddiScreen *screen, uint32_t colour)
+void mddi_screen_fill(MddiScreen *screen, uint32_t color)
 {
     size_t count = mddi_screen_pixels(screen);
 
     for (size_t i = 0; i < count; i++) {
-        screen->pixels[i] = colour;
+        screen->pixels[i] = color;
     }
     mddi_screen_refresh(screen, screen->pixels, count);
     touch(screen, 0, screen->height);
@@ -218,7 +218,7 @@ void mddi_screen_end_update(MddiScreen *screen)
 
 static bool has_line(const MddiScreen *screen)
 {
-    return screen->powered && screen->env->settings.tear_line;
+    return screen->powered && screen->env->settings.tearing_effect;
 }
 
 static uint64_t frame_start_ps(const MddiScreen *screen)

@@ -58,7 +58,7 @@ void mddi_screen_set_backlight(MddiScreen *screen, bool on);
 
 /* Follows a change of the frame rate. */
 void mddi_screen_restart_scan(MddiScreen *screen);
-void mddi_screen_fill(MddiScreen *screen, uint32_t colour);
+void mddi_screen_fill(MddiScreen *screen, uint32_t color);
 
 /* Leaves noise, in which no pixel is black; or black, without a memory. */
 void mddi_screen_lose(MddiScreen *screen, uint64_t seed);

@@ -197,7 +197,7 @@ bool mddi_settings_check(const MddiSettings *s, MddiText *error)
     const char *lack =
         s->fidelity == MDDI_FIDELITY_WIRE ? "fidelity=wire" :
         mddi_is_mapped(s) ? "PHY but ds" :
-        s->timed_wake ? "timed wake-up" :
+        s->timed_wake_up ? "timed wake-up" :
         s->keyboard || s->pointer || s->user_stream || s->protection ||
         s->audio_channels || s->microphone_rates || s->camera.present ||
         s->data ? "function but the display" : NULL;

@@ -68,7 +68,7 @@ typedef struct MddiSettings {
     uint32_t grey_bits, map_entries;
     uint32_t drawing;
     uint32_t stereo, frame_memory;
-    uint32_t tear_line, blanking_percent;
+    uint32_t tearing_effect, blanking_percent;
     uint32_t packed;
     uint32_t keyboard, pointer, user_stream, protection;
     uint32_t version, min_version;
@@ -94,7 +94,7 @@ typedef struct MddiSettings {
     uint32_t serdes_react_ns, serdes_lock_ns, serdes_stuck;
     uint32_t sync_machine;
     uint32_t overload_mbps;
-    uint32_t timed_wake;
+    uint32_t timed_wake_up;
     MddiCameraSettings camera;
     uint32_t data, data_buffer, data_hold, data_loop;
     uint32_t protocol;

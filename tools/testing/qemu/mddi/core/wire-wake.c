@@ -152,11 +152,11 @@ bool mddi_wire_wake(MddiLink *link)
     if (link->asked_in_wake) {
         s.ask = ticks_at(&s, link->asked_ps);
     }
-    if (link->asked_in_wake && settings->timed_wake) {
+    if (link->asked_in_wake && settings->timed_wake_up) {
         s.release = ticks_at(&s, link->asked_ps + MDDI_TIMED_PULSE_PS);
     }
-    recognised = settings->timed_wake ? time_levels(link, &s)
-                                      : count_cycles(link, &s);
+    recognised = settings->timed_wake_up ? time_levels(link, &s)
+                                         : count_cycles(link, &s);
     link->env->budget -= MDDI_CLOCK_COST * (wake->high_cycles +
                                             wake->low_cycles);
     show(link, &s, one_way_ps);
