@@ -63,6 +63,8 @@ def step(name: str, inputs: object, doing: Optional[str], build: Builder,
                 log.write_bytes(b"")
                 build(path, log)
                 done.touch()
+    if not os.access(path, os.W_OK):
+        raise Error(f"cannot write to '{path}'; did another user build it?")
     os.utime(path)
     return path
 
