@@ -6,7 +6,7 @@
 ifeq ($(filter clean help,$(MAKECMDGOALS)),)
 # An external module cannot select these, so the kernel needs a user of each.
 mddi-needs := CRC16 CRC32 DRM_BRIDGE_CONNECTOR DRM_GEM_DMA_HELPER DRM_KMS_HELPER \
-	      DRM_PANEL_BRIDGE GENERIC_PHY REGMAP_MMIO
+	      DRM_PANEL GENERIC_PHY REGMAP_MMIO
 mddi-missing := $(strip $(foreach name,$(mddi-needs),$(if $(CONFIG_$(name)),,CONFIG_$(name))))
 ifneq ($(and $(CONFIG_MODULES),$(mddi-missing)),)
 $(error The kernel lacks $(mddi-missing); enable an in-tree driver that selects each)
@@ -53,6 +53,19 @@ export CONFIG_MDDI_KUNIT_TEST := m
 export CONFIG_DRM_MDDI_KUNIT_TEST := m
 endif
 
-subdir-ccflags-y := -I$(src)/include
+# Stable kernels get backports, so mddi-compat.h goes by what the headers hold.
+mddi-probe = $(shell grep -sq '$(strip $(3))' $(srctree)/include/$(strip $(2)) && \
+		     echo -DMDDI_HAVE_$(1))
+
+subdir-ccflags-y := -I$(src)/include -include $(src)/include/mddi-compat.h \
+	$(call mddi-probe,BARE_NAMESPACES, linux/module.h, import_ns. __stringify) \
+	$(call mddi-probe,HRTIMER_SETUP, linux/hrtimer.h, \<hrtimer_setup\>) \
+	$(call mddi-probe,DFL_WQ, linux/workqueue.h, system_dfl_wq) \
+	$(call mddi-probe,DFL_LONG_WQ, linux/workqueue.h, system_dfl_long_wq) \
+	$(call mddi-probe,VB2_WAIT, media/videobuf2-v4l2.h, vb2_ops_wait_prepare) \
+	$(call mddi-probe,ATOMIC_COMMIT, drm/drm_atomic.h, drm_atomic_commit_alloc) \
+	$(call mddi-probe,FBDEV_SETUP, drm/drm_fbdev_dma.h, drm_fbdev_dma_setup) \
+	$(call mddi-probe,PANEL_REFS, drm/drm_panel.h, devm_drm_panel_add\>) \
+	$(call mddi-probe,BRIDGE_CREATE_STATE, drm/drm_bridge.h, atomic_create_state)
 
 obj-m += drivers/mddi/ drivers/phy/mddi/ drivers/gpu/drm/mddi/ samples/mddi/

@@ -13,7 +13,7 @@ void mddi_chip_restart(struct mddi_link *link, bool found)
 	link->chip_pending = link->chip || link->board.has_chip ||
 			     (found && mddi_has_registers(link->codec));
 	if (link->chip)
-		queue_work(system_long_wq, &link->chip_work);
+		queue_work(system_dfl_long_wq, &link->chip_work);
 }
 
 static void mddi_chip_ready(struct mddi_link *link)

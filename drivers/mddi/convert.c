@@ -4,28 +4,14 @@
  * Documentation/mddi/controller.rst has the formulas.
  */
 
-#include <linux/minmax.h>
-#include <linux/unaligned.h>
+#include <kunit/visibility.h>
+#include <linux/export.h>
 
 #include "convert.h"
 
 struct mddi_color {
 	u8 r, g, b;
 };
-
-unsigned int mddi_source_bytes(enum mddi_source source)
-{
-	static const u8 bytes[] = {
-		[MDDI_SOURCE_XRGB8888] = 4,
-		[MDDI_SOURCE_RGB565] = 2,
-		[MDDI_SOURCE_RGB888] = 3,
-		[MDDI_SOURCE_BYTE] = 1,
-		[MDDI_SOURCE_YUYV] = 2,
-		[MDDI_SOURCE_INPUT] = 0,
-	};
-
-	return bytes[source];
-}
 
 /* Whether a row in memory already holds the bytes for the wire */
 bool mddi_video_is_as_is(const struct mddi_video *video)
@@ -44,6 +30,7 @@ bool mddi_video_is_as_is(const struct mddi_video *video)
 		return false;
 	}
 }
+EXPORT_SYMBOL_IF_KUNIT(mddi_video_is_as_is);
 
 /* The bits that a component of this size takes on the wire */
 static unsigned int mddi_field_bits(u16 format, unsigned int bits)
@@ -62,79 +49,21 @@ unsigned int mddi_run_bits(u16 format, unsigned int pixels)
 	       (mddi_field_bits(format, FIELD_GET(MDDI_FORMAT_GREEN, format)) +
 		mddi_field_bits(format, FIELD_GET(MDDI_FORMAT_BLUE, format)));
 }
+EXPORT_SYMBOL_IF_KUNIT(mddi_run_bits);
 
 /* Adds the top @bits of an 8-bit value. */
-static __always_inline void mddi_pack(struct mddi_packer *packer, u16 format, u8 value,
-				      unsigned int bits)
+static __always_inline void mddi_add_top(struct mddi_packer *packer, u16 format, u8 value,
+					 unsigned int bits)
 {
-	packer->pending |= (u64)(value >> (BITS_PER_BYTE - bits)) << packer->pending_bits;
-	packer->pending_bits += mddi_field_bits(format, bits);
-}
-
-static __always_inline void mddi_packer_drain(struct mddi_packer *packer)
-{
-	for (; packer->pending_bits >= BITS_PER_BYTE; packer->pending_bits -= BITS_PER_BYTE) {
-		*packer->out++ = packer->pending;
-		packer->pending >>= BITS_PER_BYTE;
-	}
-}
-
-void mddi_packer_finish(struct mddi_packer *packer)
-{
-	if (packer->pending_bits)
-		*packer->out++ = packer->pending;
-}
-
-static u8 mddi_saturate(int scaled)
-{
-	return clamp((scaled + 128) >> 8, 0, U8_MAX);
-}
-
-static struct mddi_color mddi_read_yuyv(const u8 *row, unsigned int x)
-{
-	const u8 *pair = row + x / 2 * 4;
-	int y = 298 * (row[2 * x] - 16), cb = pair[1] - 128, cr = pair[3] - 128;
-
-	return (struct mddi_color) {
-		mddi_saturate(y + 409 * cr),
-		mddi_saturate(y - 100 * cb - 208 * cr),
-		mddi_saturate(y + 516 * cb),
-	};
-}
-
-static __always_inline struct mddi_color mddi_read_source(const struct mddi_image *image,
-							  const u8 *row, unsigned int x)
-{
-	u32 v;
-
-	switch (image->source) {
-	case MDDI_SOURCE_XRGB8888:
-		v = get_unaligned_le32(row + 4 * x);
-		break;
-	case MDDI_SOURCE_RGB888:
-		v = get_unaligned_le24(row + 3 * x);
-		break;
-	case MDDI_SOURCE_RGB565:
-		v = get_unaligned_le16(row + 2 * x);
-		return (struct mddi_color) {
-			(v >> 11) * 33 >> 2, (v >> 5 & 63) * 65 >> 4, (v & 31) * 33 >> 2,
-		};
-	case MDDI_SOURCE_BYTE:
-		return (struct mddi_color) { row[x], row[x], row[x] };
-	case MDDI_SOURCE_YUYV:
-		return mddi_read_yuyv(row, x);
-	default:
-		v = image->color;
-		break;
-	}
-
-	return (struct mddi_color) { v >> 16 & 0xff, v >> 8 & 0xff, v & 0xff };
+	mddi_packer_add(packer, value >> (BITS_PER_BYTE - bits), mddi_field_bits(format, bits));
 }
 
 static __always_inline struct mddi_color mddi_read(const struct mddi_image *image, const u8 *row,
 						   unsigned int x)
 {
-	struct mddi_color c = mddi_read_source(image, row, x);
+	u32 v = image->source == MDDI_SOURCE_SOLID ? image->color :
+						     mddi_read_pixel(image->source, row, x);
+	struct mddi_color c = { v >> 16 & 0xff, v >> 8 & 0xff, v & 0xff };
 	const __le32 *lut = image->lut_vaddr;
 
 	if (!lut)
@@ -175,11 +104,11 @@ static void mddi_pack_pair(struct mddi_packer *packer, const struct mddi_video *
 		cb = ((-38 * r - 74 * g + 112 * b + 128) >> 8) + 128;
 	}
 
-	mddi_pack(packer, format, y0, FIELD_GET(MDDI_FORMAT_RED, format));
-	mddi_pack(packer, format, cr, FIELD_GET(MDDI_FORMAT_GREEN, format));
-	mddi_pack(packer, format, cb, FIELD_GET(MDDI_FORMAT_BLUE, format));
+	mddi_add_top(packer, format, y0, FIELD_GET(MDDI_FORMAT_RED, format));
+	mddi_add_top(packer, format, cr, FIELD_GET(MDDI_FORMAT_GREEN, format));
+	mddi_add_top(packer, format, cb, FIELD_GET(MDDI_FORMAT_BLUE, format));
 	if (!alone)
-		mddi_pack(packer, format, y1, FIELD_GET(MDDI_FORMAT_RED, format));
+		mddi_add_top(packer, format, y1, FIELD_GET(MDDI_FORMAT_RED, format));
 }
 
 /* The index into a colour cube of @bits, in the top of a byte */
@@ -216,15 +145,16 @@ void mddi_convert(struct mddi_packer *packer, const struct mddi_video *video, un
 
 		switch (FIELD_GET(MDDI_FORMAT_KIND, format)) {
 		case MDDI_FORMAT_KIND_RGB:
-			mddi_pack(&p, format, c.b, FIELD_GET(MDDI_FORMAT_BLUE, format));
-			mddi_pack(&p, format, c.g, FIELD_GET(MDDI_FORMAT_GREEN, format));
-			mddi_pack(&p, format, c.r, FIELD_GET(MDDI_FORMAT_RED, format));
+			mddi_add_top(&p, format, c.b, FIELD_GET(MDDI_FORMAT_BLUE, format));
+			mddi_add_top(&p, format, c.g, FIELD_GET(MDDI_FORMAT_GREEN, format));
+			mddi_add_top(&p, format, c.r, FIELD_GET(MDDI_FORMAT_RED, format));
 			break;
 		case MDDI_FORMAT_KIND_MAP:
-			mddi_pack(&p, format, video->raw ? c.b : mddi_cube_index(c, size), size);
+			mddi_add_top(&p, format, video->raw ? c.b : mddi_cube_index(c, size), size);
 			break;
 		default:
-			mddi_pack(&p, format, (77 * c.r + 150 * c.g + 29 * c.b + 128) >> 8, size);
+			mddi_add_top(&p, format, (77 * c.r + 150 * c.g + 29 * c.b + 128) >> 8,
+				     size);
 			break;
 		}
 		mddi_packer_drain(&p);
@@ -232,3 +162,4 @@ void mddi_convert(struct mddi_packer *packer, const struct mddi_video *video, un
 
 	*packer = p;
 }
+EXPORT_SYMBOL_IF_KUNIT(mddi_convert);

@@ -101,7 +101,7 @@ static void mddi_dump_link(struct seq_buf *s, const struct mddi_link *link)
 	seq_buf_printf(s, "pair_rate_kbps %u\n", params->rate_kbps);
 	seq_buf_printf(s, "pairs %u forward, %u reverse\n", params->type.forward_pairs,
 		       params->type.reverse_pairs);
-	seq_buf_printf(s, "reverse_timing divisor %u, turn-arounds %u and %u\n",
+	seq_buf_printf(s, "reverse_timing divisor %u, turnarounds %u and %u\n",
 		       params->reverse.divisor, params->reverse.turnaround1,
 		       params->reverse.turnaround2);
 	seq_buf_printf(s, "client %ux%u, %u kbit/s, pairs %#x and %#x, features %#x\n",

@@ -62,7 +62,7 @@ static int mddi_framing_set(struct mddi_link *link, unsigned int rate)
 			     mddi_window_length(&link->params, status_bytes);
 		framing.subframe_bytes = max(framing.subframe_bytes,
 					     4 * poll_bytes + MDDI_SUBFRAME_SPARE);
-		if (link->caps.colormap_size)
+		if (link->caps.color_map_size)
 			framing.subframe_bytes = max(framing.subframe_bytes,
 						     MDDI_MAP_SUBFRAME_BYTES);
 

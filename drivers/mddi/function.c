@@ -13,12 +13,12 @@ static u64 mddi_audio_key(const struct mddi_caps *caps)
 {
 	bool plays = caps->audio_channels && caps->audio_rates;
 
-	if (!plays && !caps->mic_rates)
+	if (!plays && !caps->microphone_rates)
 		return 0;
 
 	return (u64)!!(caps->features & MDDI_FEATURE_PACKED_AUDIO) << 63 |
 	       (u64)(u8)caps->audio_channels << 48 | (u64)caps->audio_buffer << 32 |
-	       (u32)caps->audio_rates << 16 | caps->mic_rates;
+	       (u32)caps->audio_rates << 16 | caps->microphone_rates;
 }
 
 static u64 mddi_protection_key(const struct mddi_caps *caps)

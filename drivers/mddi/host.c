@@ -83,7 +83,7 @@ static struct mddi_link *mddi_link_alloc(struct mddi_host *host)
 	struct mddi_link *link;
 	int id, ret;
 
-	link = kzalloc(sizeof(*link), GFP_KERNEL);
+	link = kzalloc_obj(*link);
 	if (!link)
 		return ERR_PTR(-ENOMEM);
 

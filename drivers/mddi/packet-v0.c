@@ -19,7 +19,7 @@ struct mddi_v0_caps {
 	__le16 width;
 	__le16 height;
 	u8 grey_bits;
-	u8 colormap_size[3];
+	u8 color_map_size[3];
 	__le16 rgb_bits;
 	__le16 ycrcb_bits;
 	__le32 features;
@@ -28,7 +28,7 @@ struct mddi_v0_caps {
 	__le16 audio_channels;
 	__le16 audio_rates;
 	__le16 min_subframe_rate;
-	__le16 mic_rates;
+	__le16 microphone_rates;
 	__le16 protection;
 } __packed;
 
@@ -74,7 +74,7 @@ static void mddi_v0_decode_caps(const struct mddi_packet *pkt, struct mddi_caps 
 	caps->width = le16_to_cpu(wire->width);
 	caps->height = le16_to_cpu(wire->height);
 	caps->grey_bits = wire->grey_bits & MDDI_V0_GREY_BITS;
-	caps->colormap_size = get_unaligned_le24(wire->colormap_size);
+	caps->color_map_size = get_unaligned_le24(wire->color_map_size);
 	caps->rgb_bits = le16_to_cpu(wire->rgb_bits) & MDDI_V0_COLOR_BITS;
 	caps->ycrcb_bits = le16_to_cpu(wire->ycrcb_bits) & MDDI_V0_COLOR_BITS;
 	caps->features = le32_to_cpu(wire->features);
@@ -83,7 +83,7 @@ static void mddi_v0_decode_caps(const struct mddi_packet *pkt, struct mddi_caps 
 	caps->audio_channels = le16_to_cpu(wire->audio_channels);
 	caps->audio_rates = le16_to_cpu(wire->audio_rates);
 	caps->min_subframe_rate = le16_to_cpu(wire->min_subframe_rate);
-	caps->mic_rates = le16_to_cpu(wire->mic_rates);
+	caps->microphone_rates = le16_to_cpu(wire->microphone_rates);
 	caps->protection = le16_to_cpu(wire->protection);
 }
 
@@ -210,7 +210,7 @@ static bool mddi_v0_encode_parcel(const struct mddi_parcel *parcel,
 		layout.type += user->index;
 		layout.bytes += user->params_bytes;
 	}
-	if (parcel->kind == MDDI_PARCEL_MICROPHONE && !parcel->microphone.coding)
+	if (parcel->kind == MDDI_PARCEL_AUDIO_RATE && !parcel->microphone.coding)
 		layout.bytes--;
 
 	mddi_begin(&mddi_codec_v0, out, &layout, parcel->data_bytes);
@@ -224,10 +224,10 @@ static bool mddi_v0_encode_parcel(const struct mddi_parcel *parcel,
 				 FIELD_PREP(MDDI_V0_AUDIO_PACKED, parcel->audio.packed));
 		mddi_put(out, 1, parcel->audio.rate);
 		break;
-	case MDDI_PARCEL_CHANNELS:
+	case MDDI_PARCEL_AUDIO_ENABLE:
 		mddi_put(out, 1, parcel->channels);
 		break;
-	case MDDI_PARCEL_MICROPHONE:
+	case MDDI_PARCEL_AUDIO_RATE:
 		mddi_put(out, 1, parcel->microphone.rate);
 		mddi_put(out, !!parcel->microphone.coding, parcel->microphone.coding);
 		break;
@@ -313,7 +313,7 @@ const struct mddi_codec mddi_codec_v0 = {
 		[MDDI_PACKET_HEADER] = { .type = 255, .bytes = 19 },
 		[MDDI_PACKET_FILLER] = { .type = 0, .bytes = 5, .reverse = true },
 		[MDDI_PACKET_VIDEO] = { .type = 1, .bytes = 24 },
-		[MDDI_PACKET_WINDOW] = { .type = 65, .bytes = 11 },
+		[MDDI_PACKET_ENCAPSULATION] = { .type = 65, .bytes = 11 },
 		[MDDI_PACKET_CAPS] = {
 			.type = 66, .bytes = 41, .reverse = true,
 			.min_fields = sizeof(struct mddi_v0_caps),
@@ -349,8 +349,8 @@ const struct mddi_codec mddi_codec_v0 = {
 	.encode_draw = mddi_v0_encode_draw,
 	.parcel_layouts = {
 		[MDDI_PARCEL_AUDIO] = { .type = 2, .bytes = 12, .min_fields = 5, .reverse = true },
-		[MDDI_PARCEL_CHANNELS] = { .type = 78, .bytes = 6 },
-		[MDDI_PARCEL_MICROPHONE] = { .type = 79, .bytes = 7 },
+		[MDDI_PARCEL_AUDIO_ENABLE] = { .type = 78, .bytes = 6 },
+		[MDDI_PARCEL_AUDIO_RATE] = { .type = 79, .bytes = 7 },
 		[MDDI_PARCEL_KEYBOARD] = { .type = 67, .bytes = 5, .reverse = true },
 		[MDDI_PARCEL_POINTER] = { .type = 68, .bytes = 5, .reverse = true },
 		[MDDI_PARCEL_CAMERA] = {

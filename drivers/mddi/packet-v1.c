@@ -22,8 +22,8 @@ struct mddi_v1_caps {
 	__le16 height;
 	__le16 window_width;
 	__le16 window_height;
-	__le32 colormap_size;
-	__le16 colormap_bits;
+	__le32 color_map_size;
+	__le16 color_map_bits;
 	__le16 rgb_bits;
 	u8 grey_bits;
 	u8 reserved1;
@@ -167,7 +167,7 @@ const struct mddi_codec mddi_codec_v1 = {
 	.layouts = {
 		[MDDI_PACKET_FILLER] = { .type = 0, .bytes = 6, .reverse = true },
 		[MDDI_PACKET_VIDEO] = { .type = 16, .bytes = 28 },
-		[MDDI_PACKET_WINDOW] = { .type = 65, .bytes = 28 },
+		[MDDI_PACKET_ENCAPSULATION] = { .type = 65, .bytes = 28 },
 		[MDDI_PACKET_CAPS] = {
 			.type = 66, .bytes = 76, .reverse = true,
 			.min_fields = sizeof(struct mddi_v1_caps),

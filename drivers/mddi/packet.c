@@ -149,7 +149,7 @@ const char *mddi_caps_flaw(const struct mddi_caps *caps)
 		return "its frame rate is 0";
 	if (caps->min_subframe_rate > MDDI_MAX_SUBFRAME_RATE)
 		return "its lowest sub-frame rate is above " __stringify(MDDI_MAX_SUBFRAME_RATE);
-	if (!caps->grey_bits && caps->colormap_size < 2 && !caps->rgb_bits && !caps->ycrcb_bits)
+	if (!caps->grey_bits && caps->color_map_size < 2 && !caps->rgb_bits && !caps->ycrcb_bits)
 		return "it has no pixel format";
 	if (mddi_depth_is_partial(caps->rgb_bits) || mddi_depth_is_partial(caps->ycrcb_bits))
 		return "a colour component has no bits";

@@ -52,7 +52,7 @@ static bool mddi_format_fits(u16 format, const struct mddi_caps *caps)
 	case MDDI_FORMAT_KIND_GREY:
 		return size <= caps->grey_bits;
 	case MDDI_FORMAT_KIND_MAP:
-		return caps->colormap_size && size <= ilog2(caps->colormap_size);
+		return caps->color_map_size && size <= ilog2(caps->color_map_size);
 	case MDDI_FORMAT_KIND_RGB:
 		return mddi_depth_fits(format, caps->rgb_bits);
 	case MDDI_FORMAT_KIND_YCRCB:
@@ -91,7 +91,7 @@ static bool mddi_draw_fits(const struct mddi_draw *draw, const struct mddi_caps 
 	case MDDI_DRAW_BITMAP:
 		return fills && draw->rect.width * draw->rect.height <= MDDI_MAX_DRAW_PIXELS;
 	case MDDI_DRAW_COLOR_MAP:
-		return draw->data_bytes <= caps->colormap_size * MDDI_MAP_ENTRY_BYTES;
+		return draw->data_bytes <= caps->color_map_size * MDDI_MAP_ENTRY_BYTES;
 	case MDDI_DRAW_TRANSPARENT:
 	case MDDI_DRAW_OPAQUE:
 		return caps->features & MDDI_FEATURE_TRANSPARENCY &&

@@ -12,7 +12,7 @@
 /* Bytes of a reverse encapsulation packet beside its window */
 unsigned int mddi_window_overhead(const struct mddi_link *link)
 {
-	return mddi_packet_bytes(link->codec, MDDI_PACKET_WINDOW) +
+	return mddi_packet_bytes(link->codec, MDDI_PACKET_ENCAPSULATION) +
 	       link->params.reverse.turnaround1 + link->params.reverse.turnaround2;
 }
 
@@ -29,16 +29,19 @@ unsigned int mddi_window_room(const struct mddi_link *link, unsigned int subfram
 				    longest - min(longest, mddi_window_overhead(link)));
 }
 
+static unsigned int mddi_window_size(const struct mddi_link *link, unsigned int extra_bytes)
+{
+	return min3(mddi_packet_bytes(link->codec, MDDI_PACKET_STATUS) + extra_bytes,
+		    mddi_window_room(link, link->framing.subframe_bytes),
+		    link->share.large ? MDDI_LARGE_WINDOW_BYTES : MDDI_WINDOW_BYTES);
+}
+
 /* Makes a window for the client's status and, as far as they fit, @extra_bytes. */
 void mddi_window_prepare(struct mddi_link *link, struct mddi_window *window, u8 flags,
 			 unsigned int extra_bytes)
 {
+	unsigned int size = mddi_window_size(link, extra_bytes);
 	const struct mddi_params *params = &link->params;
-	unsigned int size;
-
-	size = min3(mddi_packet_bytes(link->codec, MDDI_PACKET_STATUS) + extra_bytes,
-		    mddi_window_room(link, link->framing.subframe_bytes),
-		    link->share.large ? MDDI_LARGE_WINDOW_BYTES : MDDI_WINDOW_BYTES);
 
 	window->timing = params->reverse;
 	window->flags = flags;
@@ -160,7 +163,10 @@ void mddi_window_account(struct mddi_link *link, unsigned int granted,
 	if (answer->has_other || !link->wanted_bytes) {
 		link->unused_windows = 0;
 	} else if (granted) {
-		link->unused_windows++;
+		if (++link->unused_windows == MDDI_MAX_UNUSED_WINDOWS)
+			dev_info_ratelimited(&link->dev,
+					     "the client asks for %u reverse bytes but sends none in windows of %u\n",
+					     link->wanted_bytes, mddi_window_size(link, granted));
 		link->counters[MDDI_COUNT_WINDOWS_UNUSED]++;
 	}
 }

@@ -75,7 +75,7 @@ int mddi_runner_submit(struct mddi_runner *runner, struct mddi_message *msg)
 
 	list_add_tail(&msg->node, &runner->messages);
 	if (runner->awake)
-		queue_work(system_unbound_wq, &runner->work);
+		queue_work(system_dfl_wq, &runner->work);
 
 	return 0;
 }
@@ -90,7 +90,7 @@ void mddi_runner_start(struct mddi_runner *runner)
 	guard(spinlock_irq)(&runner->lock);
 
 	runner->awake = true;
-	queue_work(system_unbound_wq, &runner->work);
+	queue_work(system_dfl_wq, &runner->work);
 }
 EXPORT_SYMBOL_GPL(mddi_runner_start);
 

@@ -69,7 +69,7 @@ EXPORT_SYMBOL_IF_KUNIT(mddi_timing_derive);
 
 /*
  * Fast timing: with each pair sampled at the clock nearest the middle of its bits,
- * those may be shorter than the round trip. The turn-arounds stay as they are.
+ * those may be shorter than the round trip. The turnarounds stay as they are.
  */
 void mddi_timing_hasten(struct mddi_params *params, const struct mddi_round_trip *round_trip,
 			unsigned int divisor)

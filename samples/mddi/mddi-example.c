@@ -122,7 +122,7 @@ static ssize_t example_write(struct file *file, const char __user *buf, size_t c
 
 static ssize_t example_read(struct file *file, char __user *buf, size_t count, loff_t *pos)
 {
-	struct example_message *in __free(kfree) = kmalloc(sizeof(*in), GFP_KERNEL);
+	struct example_message *in __free(kfree) = kmalloc_obj(*in);
 	struct example_port *port = file->private_data;
 
 	if (!in)

@@ -167,7 +167,7 @@ static int mddi_capture_open(struct snd_pcm_substream *substream)
 						   MDDI_STREAM_BATCHES * USEC_PER_SEC /
 						   MDDI_AUDIO_SUBFRAME_RATE, UINT_MAX);
 
-	return ret < 0 ? ret : mddi_audio_limit_rates(runtime, &audio->caps.mic_rates);
+	return ret < 0 ? ret : mddi_audio_limit_rates(runtime, &audio->caps.microphone_rates);
 }
 
 static int mddi_capture_hw_free(struct snd_pcm_substream *substream)

@@ -6,6 +6,7 @@
  */
 
 #include <linux/math64.h>
+#include <linux/mddi/pixel.h>
 #include <linux/sizes.h>
 
 #include <sound/pcm_params.h>
@@ -58,8 +59,8 @@ static void mddi_playback_pack(const struct snd_pcm_runtime *runtime, unsigned i
 	unsigned int width = parcel->audio.bits, bytes = runtime->sample_bits / BITS_PER_BYTE;
 	u32 sign = snd_pcm_format_signed(runtime->format) ? BIT(width - 1) : 0;
 	unsigned int step = parcel->audio.packed ? width : runtime->sample_bits;
-	unsigned int i, byte, pending_bits = 0;
-	u32 pending = 0;
+	struct mddi_packer packer = { .out = out };
+	unsigned int i, byte;
 
 	for (i = 0; i < parcel->audio.samples; i++) {
 		const u8 *in = runtime->dma_area + (position * runtime->channels + channel) * bytes;
@@ -68,17 +69,12 @@ static void mddi_playback_pack(const struct snd_pcm_runtime *runtime, unsigned i
 		for (byte = 0; byte < bytes; byte++)
 			sample |= in[byte] << byte * BITS_PER_BYTE;
 
-		pending |= ((sample ^ sign) & GENMASK(width - 1, 0)) << pending_bits;
-		for (pending_bits += step; pending_bits >= BITS_PER_BYTE;
-		     pending_bits -= BITS_PER_BYTE, pending >>= BITS_PER_BYTE)
-			*out++ = pending;
-
+		mddi_pack(&packer, (sample ^ sign) & GENMASK(width - 1, 0), step);
 		if (++position == runtime->buffer_size)
 			position = 0;
 	}
 
-	if (pending_bits)
-		*out = pending;
+	mddi_packer_finish(&packer);
 }
 
 /* Sends up to @frames, as far as the batch has room, and returns how many. */

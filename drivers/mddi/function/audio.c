@@ -62,14 +62,14 @@ static bool mddi_audio_plays(const struct mddi_audio *audio)
 static bool mddi_control_fill(struct mddi_stream *stream, struct mddi_batch *batch)
 {
 	struct mddi_audio *audio = container_of(stream, struct mddi_audio, control);
-	struct mddi_parcel parcel = { .kind = MDDI_PARCEL_CHANNELS };
+	struct mddi_parcel parcel = { .kind = MDDI_PARCEL_AUDIO_ENABLE };
 
 	guard(spinlock_irqsave)(&audio->lock);
 
 	parcel.channels = audio->channels;
 
 	return (mddi_audio_plays(audio) && !mddi_batch_add(batch, &parcel)) ||
-	       (audio->caps.mic_rates && !mddi_capture_tell(&audio->capture, batch));
+	       (audio->caps.microphone_rates && !mddi_capture_tell(&audio->capture, batch));
 }
 
 static void mddi_control_sent(struct mddi_stream *stream, unsigned int index, int status)
@@ -150,8 +150,8 @@ static int mddi_audio_add_pcm(struct mddi_audio *audio)
 	struct snd_pcm *pcm;
 	int ret;
 
-	ret = snd_pcm_new(audio->card, "MDDI", 0, mddi_audio_plays(audio), !!audio->caps.mic_rates,
-			  &pcm);
+	ret = snd_pcm_new(audio->card, "MDDI", 0, mddi_audio_plays(audio),
+			  !!audio->caps.microphone_rates, &pcm);
 	if (ret)
 		return ret;
 
@@ -202,15 +202,15 @@ static int mddi_audio_probe(struct mddi_device *mdev)
 	audio->caps = info.caps;
 	audio->caps.audio_channels &= GENMASK(MDDI_AUDIO_CHANNELS - 1, 0);
 	audio->caps.audio_rates &= GENMASK(MDDI_AUDIO_RATES - 1, 0);
-	audio->caps.mic_rates &= GENMASK(MDDI_AUDIO_RATES - 1, 0);
+	audio->caps.microphone_rates &= GENMASK(MDDI_AUDIO_RATES - 1, 0);
 	audio->channels = GENMASK(ARRAY_SIZE(mddi_audio_switches) - 1, 0);
 	audio->notifier.notifier_call = mddi_audio_notify;
-	audio->capture.setting.kind = MDDI_PARCEL_MICROPHONE;
+	audio->capture.setting.kind = MDDI_PARCEL_AUDIO_RATE;
 	audio->capture.setting.microphone.rate = MDDI_MICROPHONE_OFF;
 	audio->control.ops = &mddi_control_ops;
 	audio->control.name = "mixer";
-	audio->control.batch_bytes = mddi_parcel_overhead(mdev, MDDI_PARCEL_CHANNELS) +
-				     mddi_parcel_overhead(mdev, MDDI_PARCEL_MICROPHONE);
+	audio->control.batch_bytes = mddi_parcel_overhead(mdev, MDDI_PARCEL_AUDIO_ENABLE) +
+				     mddi_parcel_overhead(mdev, MDDI_PARCEL_AUDIO_RATE);
 	spin_lock_init(&audio->lock);
 
 	dev_set_drvdata(dev, audio);

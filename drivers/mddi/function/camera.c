@@ -90,8 +90,6 @@ static const struct vb2_ops mddi_camera_queue_ops = {
 	.buf_queue = mddi_camera_buf_queue,
 	.start_streaming = mddi_camera_start_streaming,
 	.stop_streaming = mddi_camera_stop_streaming,
-	.wait_prepare = vb2_ops_wait_prepare,
-	.wait_finish = vb2_ops_wait_finish,
 };
 
 static int mddi_camera_querycap(struct file *file, void *fh, struct v4l2_capability *cap)
@@ -351,7 +349,7 @@ static int mddi_camera_probe(struct mddi_device *mdev)
 	struct mddi_camera *camera;
 	int ret;
 
-	camera = kzalloc(sizeof(*camera), GFP_KERNEL);
+	camera = kzalloc_obj(*camera);
 	if (!camera)
 		return -ENOMEM;
 

@@ -262,7 +262,7 @@ static const struct mddi_stream_ops mddi_data_stream_ops = {
 
 static void mddi_data_timeout(struct timer_list *timer)
 {
-	struct mddi_data *data = from_timer(data, timer, timer);
+	struct mddi_data *data = timer_container_of(data, timer, timer);
 
 	guard(spinlock_irqsave)(&data->lock);
 

@@ -183,7 +183,7 @@ static int mddi_data_probe(struct mddi_device *mdev)
 	struct mddi_data *data;
 	int ret;
 
-	data = kzalloc(sizeof(*data), GFP_KERNEL);
+	data = kzalloc_obj(*data);
 	if (!data)
 		return -ENOMEM;
 

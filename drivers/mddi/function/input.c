@@ -183,7 +183,7 @@ static int mddi_hid_output_report(struct hid_device *hid, u8 *buf, size_t len)
 	struct mddi_input *input = hid->driver_data;
 
 	/* hidraw puts a report number first, and the input layer does not. */
-	if (!input->kind->output_bytes || len > 2)
+	if (!input->kind->output_bytes || !in_range(len, 1, 2))
 		return -EINVAL;
 
 	WRITE_ONCE(input->leds, buf[len - 1]);

@@ -99,7 +99,7 @@ static u32 msm_check(struct msm *msm, u32 irqs)
 }
 
 /* Returns those of @irqs that are set, or 0 if none is in time. */
-u32 msm_wait(struct msm *msm, u32 irqs, unsigned int timeout_ms)
+u32 mddi_msm_wait(struct msm *msm, u32 irqs, unsigned int timeout_ms)
 {
 	u32 set = 0;
 
@@ -115,11 +115,11 @@ static unsigned int msm_command_ms(const struct msm *msm)
 	return MSM_TIMEOUT_MS + msm_link_ms(msm, 2 * MSM_SUBFRAME_BYTES);
 }
 
-int msm_command(struct msm *msm, u32 command)
+int mddi_msm_command(struct msm *msm, u32 command)
 {
 	writel(command, msm->regs + MSM_CMD);
 
-	return msm_wait(msm, MSM_INT_CMDS_DONE, msm_command_ms(msm)) ? 0 : -ETIMEDOUT;
+	return mddi_msm_wait(msm, MSM_INT_CMDS_DONE, msm_command_ms(msm)) ? 0 : -ETIMEDOUT;
 }
 
 static int msm_change_state(struct msm *msm, u32 command, u32 state)
@@ -129,11 +129,11 @@ static int msm_change_state(struct msm *msm, u32 command, u32 state)
 
 	/* That is what a clock leaves behind if it stops during a shutdown. */
 	if ((readl(msm->regs + MSM_INT) & both) == both)
-		ret = msm_command(msm, MSM_CMD_POWER_UP);
+		ret = mddi_msm_command(msm, MSM_CMD_POWER_UP);
 
-	ret = ret ?: msm_command(msm, command);
+	ret = ret ?: mddi_msm_command(msm, command);
 
-	return ret ?: msm_wait(msm, state, msm_command_ms(msm)) ? 0 : -ETIMEDOUT;
+	return ret ?: mddi_msm_wait(msm, state, msm_command_ms(msm)) ? 0 : -ETIMEDOUT;
 }
 
 static void msm_listen(struct msm *msm, bool listening)
@@ -150,7 +150,7 @@ static int msm_wake(struct mddi_host *host)
 	int ret;
 
 	msm_listen(msm, false);
-	ret = msm_change_state(msm, MSM_CMD_WAKE, MSM_INT_ACTIVE) ?: msm_reverse_woken(msm);
+	ret = msm_change_state(msm, MSM_CMD_WAKE, MSM_INT_ACTIVE) ?: mddi_msm_reverse_woken(msm);
 	if (ret)
 		return ret;
 
@@ -169,9 +169,9 @@ static int msm_hibernate(struct mddi_host *host)
 	msm->awake = false;
 
 	/* A client that has something to say may wake the link again before this looks. */
-	ret = msm_command(msm, MSM_CMD_POWER_DOWN);
+	ret = mddi_msm_command(msm, MSM_CMD_POWER_DOWN);
 	if (!ret)
-		msm_wait(msm, MSM_INT_ASLEEP, msm_link_ms(msm, MSM_SUBFRAME_BYTES));
+		mddi_msm_wait(msm, MSM_INT_ASLEEP, msm_link_ms(msm, MSM_SUBFRAME_BYTES));
 	msm_listen(msm, !ret);
 
 	return ret;
@@ -234,7 +234,7 @@ static void msm_disable(struct mddi_host *host)
 
 	/* The reset ends all DMA, so the messages may go only then. */
 	msm_listen(msm, false);
-	msm_command(msm, MSM_CMD_RESET);
+	mddi_msm_command(msm, MSM_CMD_RESET);
 	writel(0, msm->regs + MSM_PAD_CTL);
 	msm_listen(msm, false);
 	disable_irq(msm->irq);
@@ -248,16 +248,16 @@ static int msm_start(struct msm *msm)
 
 	/* A boot loader may have left the link running. */
 	ret = msm_change_state(msm, MSM_CMD_POWER_DOWN, MSM_INT_ASLEEP) ?:
-	      msm_command(msm, MSM_CMD_RESET);
+	      mddi_msm_command(msm, MSM_CMD_RESET);
 	if (ret)
 		return ret;
 
 	msm_configure(msm);
-	ret = msm_command(msm, MSM_CMD_NO_PERIODIC) ?:
+	ret = mddi_msm_command(msm, MSM_CMD_NO_PERIODIC) ?:
 	      msm_change_state(msm, MSM_CMD_POWER_DOWN, MSM_INT_ASLEEP) ?:
-	      msm_command(msm, MSM_CMD_NEVER_SLEEP) ?:
-	      msm_command(msm, MSM_CMD_ANSWER_CLIENT) ?:
-	      msm_reverse_start(msm);
+	      mddi_msm_command(msm, MSM_CMD_NEVER_SLEEP) ?:
+	      mddi_msm_command(msm, MSM_CMD_ANSWER_CLIENT) ?:
+	      mddi_msm_reverse_start(msm);
 	writel(U32_MAX, msm->regs + MSM_INT);
 
 	return ret;
@@ -319,10 +319,10 @@ static int msm_set_rate(struct mddi_host *host, unsigned int rate_kbps)
 static int msm_run(struct mddi_runner *runner, struct mddi_message *msg)
 {
 	struct msm *msm = container_of(runner, struct msm, runner);
-	int ret = msm_lists_send(msm, msg);
+	int ret = mddi_msm_lists_send(msm, msg);
 
 	if (!ret && msg->window)
-		ret = msm_reverse_window(msm, msg->window);
+		ret = mddi_msm_reverse_window(msm, msg->window);
 
 	/* The core may still read the message's memory, and only a reset ends that. */
 	if (ret == -ETIMEDOUT && !READ_ONCE(msm->stopping)) {
@@ -422,7 +422,7 @@ static int msm_probe(struct platform_device *pdev)
 				 MSM_MAX_WAKE_HIGH, &msm->wake_high) ?:
 	      msm_get_clocks(msm, dev) ?:
 	      dma_set_mask_and_coherent(dev, DMA_BIT_MASK(32)) ?:
-	      msm_lists_alloc(msm);
+	      mddi_msm_lists_alloc(msm);
 	if (ret)
 		return ret;
 

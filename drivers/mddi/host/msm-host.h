@@ -167,16 +167,16 @@ static inline unsigned int msm_link_ms(const struct msm *msm, unsigned int bytes
 }
 
 /* msm-host.c */
-u32 msm_wait(struct msm *msm, u32 irqs, unsigned int timeout_ms);
-int msm_command(struct msm *msm, u32 command);
+u32 mddi_msm_wait(struct msm *msm, u32 irqs, unsigned int timeout_ms);
+int mddi_msm_command(struct msm *msm, u32 command);
 
 /* msm-list.c */
-int msm_lists_alloc(struct msm *msm);
-int msm_lists_send(struct msm *msm, const struct mddi_message *msg);
+int mddi_msm_lists_alloc(struct msm *msm);
+int mddi_msm_lists_send(struct msm *msm, const struct mddi_message *msg);
 
 /* msm-reverse.c */
-int msm_reverse_start(struct msm *msm);
-int msm_reverse_woken(struct msm *msm);
-int msm_reverse_window(struct msm *msm, struct mddi_window *window);
+int mddi_msm_reverse_start(struct msm *msm);
+int mddi_msm_reverse_woken(struct msm *msm);
+int mddi_msm_reverse_window(struct msm *msm, struct mddi_window *window);
 
 #endif

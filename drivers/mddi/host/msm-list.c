@@ -25,7 +25,7 @@
 
 static_assert(sizeof(struct msm_item) == 64);
 
-int msm_lists_alloc(struct msm *msm)
+int mddi_msm_lists_alloc(struct msm *msm)
 {
 	unsigned int i;
 
@@ -88,13 +88,13 @@ static int msm_list_wait(struct msm *msm, unsigned int index, unsigned int bytes
 	u32 irqs;
 
 	/* An underrun leaves the link asleep, with the list taken and not done. */
-	while ((irqs = msm_wait(msm, MSM_INT_LIST_DONE | MSM_INT_ASLEEP | MSM_INT_DMA_FAILURE,
-				timeout_ms)) == MSM_INT_ASLEEP) {
+	while ((irqs = mddi_msm_wait(msm, MSM_INT_LIST_DONE | MSM_INT_ASLEEP | MSM_INT_DMA_FAILURE,
+				     timeout_ms)) == MSM_INT_ASLEEP) {
 		if (tries++ == MSM_UNDERRUN_TRIES)
 			return -ETIMEDOUT;
 
 		writel(msm->lists_dma[index], msm->regs + MSM_PRI_PTR);
-		if (!msm_wait(msm, MSM_INT_ACTIVE | MSM_INT_LIST_DONE, timeout_ms))
+		if (!mddi_msm_wait(msm, MSM_INT_ACTIVE | MSM_INT_LIST_DONE, timeout_ms))
 			return -ETIMEDOUT;
 	}
 	if (!(irqs & MSM_INT_LIST_DONE))
@@ -106,12 +106,12 @@ static int msm_list_wait(struct msm *msm, unsigned int index, unsigned int bytes
 
 	/* The wake-up has cleared the client's count of errors. */
 	if (tries)
-		return msm_reverse_woken(msm) ?: -EIO;
+		return mddi_msm_reverse_woken(msm) ?: -EIO;
 
 	return irqs ? -EIO : 0;
 }
 
-int msm_lists_send(struct msm *msm, const struct mddi_message *msg)
+int mddi_msm_lists_send(struct msm *msm, const struct mddi_message *msg)
 {
 	struct mddi_cutter cutter = {
 		.host = &msm->host,

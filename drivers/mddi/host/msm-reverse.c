@@ -38,11 +38,11 @@ static int msm_ring_rewind(struct msm *msm)
 	writel(msm->ring_dma, msm->regs + MSM_REV_PTR);
 	writel(msm->ring_dma, msm->regs + MSM_REV_PTR);
 
-	return msm_command(msm, MSM_CMD_TAKE_REV_PTR);
+	return mddi_msm_command(msm, MSM_CMD_TAKE_REV_PTR);
 }
 
 /* The core has just been reset. */
-int msm_reverse_start(struct msm *msm)
+int mddi_msm_reverse_start(struct msm *msm)
 {
 	msm->ring_given = false;
 	if (!msm_withholds_ring(msm))
@@ -53,7 +53,7 @@ int msm_reverse_start(struct msm *msm)
 	return 0;
 }
 
-int msm_reverse_woken(struct msm *msm)
+int mddi_msm_reverse_woken(struct msm *msm)
 {
 	msm->measure_at = jiffies;
 
@@ -68,7 +68,7 @@ static int msm_measure(struct msm *msm)
 	int ret;
 
 	for (tries = 0; tries < MSM_MEASURE_TRIES; tries++) {
-		ret = msm_command(msm, MSM_CMD_MEASURE);
+		ret = mddi_msm_command(msm, MSM_CMD_MEASURE);
 		if (ret)
 			return ret;
 
@@ -137,7 +137,7 @@ static int msm_reverse_collect(struct msm *msm, struct mddi_window *window, u8 *
 	bool late;
 
 	/* An interrupt may come with no packet, before the one that has them. */
-	while (!count && !errors && tries-- && msm_wait(msm, MSM_INT_REVERSE, wait_ms)) {
+	while (!count && !errors && tries-- && mddi_msm_wait(msm, MSM_INT_REVERSE, wait_ms)) {
 		irqs = readl(msm->regs + MSM_INT) & MSM_INT_REVERSE;
 		writel(irqs, msm->regs + MSM_INT);
 		count = readl(msm->regs + MSM_REV_PKT_CNT);
@@ -159,7 +159,7 @@ static int msm_reverse_collect(struct msm *msm, struct mddi_window *window, u8 *
 	return late || (window->lost && msm->ring_given) ? msm_ring_rewind(msm) : 0;
 }
 
-int msm_reverse_window(struct msm *msm, struct mddi_window *window)
+int mddi_msm_reverse_window(struct msm *msm, struct mddi_window *window)
 {
 	unsigned int room = min(round_up(window->size, MSM_WINDOW_STEP_BYTES),
 				MSM_MAX_WINDOW_BYTES);
@@ -179,7 +179,7 @@ int msm_reverse_window(struct msm *msm, struct mddi_window *window)
 	window->buf = buf;
 	writel(room, msm->regs + MSM_REV_ENCAP_SZ);
 
-	return msm_command(msm, window->flags & MDDI_WINDOW_WANT_CAPS ? MSM_CMD_GET_CAPS :
+	return mddi_msm_command(msm, window->flags & MDDI_WINDOW_WANT_CAPS ? MSM_CMD_GET_CAPS :
 								       MSM_CMD_GET_STATUS) ?:
 	       msm_reverse_collect(msm, window, buf, room);
 }

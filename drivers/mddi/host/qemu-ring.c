@@ -6,6 +6,7 @@
 #include <linux/cleanup.h>
 #include <linux/dma-mapping.h>
 #include <linux/io-64-nonatomic-lo-hi.h>
+#include <linux/mddi/pixel.h>
 #include <linux/slab.h>
 
 #include "qemu-host.h"
@@ -94,17 +95,14 @@ struct qmh_desc {
 
 static_assert(sizeof(struct qmh_desc) == 64);
 
-static const struct {
-	u8 code;
-	u8 pixel_bytes;
-} qmh_sources[] = {
-	[MDDI_SOURCE_SOLID] = { 0, 0 },
-	[MDDI_SOURCE_XRGB8888] = { 1, 4 },
-	[MDDI_SOURCE_RGB565] = { 2, 2 },
-	[MDDI_SOURCE_RGB888] = { 3, 3 },
-	[MDDI_SOURCE_BYTE] = { 4, 1 },
-	[MDDI_SOURCE_YUYV] = { 5, 2 },
-	[MDDI_SOURCE_INPUT] = { 6, 0 },
+static const u8 qmh_sources[] = {
+	[MDDI_SOURCE_SOLID] = 0,
+	[MDDI_SOURCE_XRGB8888] = 1,
+	[MDDI_SOURCE_RGB565] = 2,
+	[MDDI_SOURCE_RGB888] = 3,
+	[MDDI_SOURCE_BYTE] = 4,
+	[MDDI_SOURCE_YUYV] = 5,
+	[MDDI_SOURCE_INPUT] = 6,
 };
 
 static void qmh_reverse_free(void *data)
@@ -236,7 +234,7 @@ static void qmh_add_pixels(struct qmh_ring *ring, const struct mddi_message *msg
 
 	if (image->source != MDDI_SOURCE_SOLID)
 		addr = image->addr + (u64)rect->y * image->pitch +
-		       rect->x * qmh_sources[image->source].pixel_bytes;
+		       rect->x * mddi_source_bytes(image->source);
 
 	desc->pixels.addr = cpu_to_le64(addr);
 	desc->pixels.pitch = cpu_to_le32(image->pitch);
@@ -246,8 +244,7 @@ static void qmh_add_pixels(struct qmh_ring *ring, const struct mddi_message *msg
 	desc->pixels.height = cpu_to_le16(rect->height);
 	desc->pixels.format = cpu_to_le16(msg->video->format);
 	desc->pixels.attributes = msg->video->attributes;
-	desc->pixels.source = qmh_sources[image->source].code |
-			      (msg->video->raw ? QMH_SOURCE_RAW : 0);
+	desc->pixels.source = qmh_sources[image->source] | (msg->video->raw ? QMH_SOURCE_RAW : 0);
 	desc->pixels.max_payload = cpu_to_le32(msg->max_payload);
 	desc->pixels.lut = cpu_to_le64(image->lut);
 }

@@ -73,6 +73,7 @@ struct typeu_out {
  * @udev: its USB device
  * @gone: it is being disconnected
  * @enabled: the link has power, as the core sees it
+ * @derailed: a transfer has failed since, so the client is in the middle of a packet
  * @rate_kbps: the rate to keep to
  * @send_at: when that allows the next transfer
  * @media_frame: the number of the next header
@@ -98,6 +99,7 @@ struct typeu {
 	struct usb_device *udev;
 	bool gone;
 	bool enabled;
+	bool derailed;
 	unsigned int rate_kbps;
 	ktime_t send_at;
 	u32 media_frame;
@@ -349,6 +351,9 @@ static int typeu_run(struct mddi_runner *runner, struct mddi_message *msg)
 	if (READ_ONCE(typeu->gone))
 		return -ENODEV;
 
+	if (typeu->derailed)
+		return -EIO;
+
 	if (READ_ONCE(typeu->in_failed)) {
 		msleep(TYPEU_ERROR_PAUSE_MS);
 		usb_kill_urb(typeu->in);
@@ -375,6 +380,7 @@ static int typeu_run(struct mddi_runner *runner, struct mddi_message *msg)
 		return -ENODEV;
 
 	/* The client is in the middle of a packet, and only a new start finds the next. */
+	typeu->derailed = true;
 	mddi_host_fault(&typeu->host);
 
 	return -EIO;
@@ -395,6 +401,7 @@ static int typeu_enable(struct mddi_host *host)
 
 	kfifo_reset(&typeu->backlog);
 	typeu->caps.len = 0;
+	typeu->derailed = false;
 	typeu->lost = false;
 	typeu->told = true;
 	typeu->send_at = 0;
@@ -509,7 +516,7 @@ static int typeu_alloc(struct typeu *typeu)
 
 	typeu->in = typeu_alloc_urb(typeu, usb_rcvbulkpipe(typeu->udev, usb_endpoint_num(in)),
 				    TYPEU_IN_BYTES, typeu_in_complete, typeu);
-	typeu->windows = kvmalloc_array(MDDI_MAX_MESSAGES, sizeof(*typeu->windows), GFP_KERNEL);
+	typeu->windows = kvmalloc_objs(*typeu->windows, MDDI_MAX_MESSAGES);
 	if (!typeu->in || !typeu->windows)
 		return -ENOMEM;
 

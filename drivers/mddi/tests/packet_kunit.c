@@ -79,7 +79,7 @@ static void packet_sizes(struct kunit *test)
 
 	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_FILLER), 2 + 3);
 	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_VIDEO), 2 + 22);
-	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_WINDOW), 2 + 9);
+	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_ENCAPSULATION), 2 + 9);
 	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_CAPS), 2 + 39);
 	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_STATUS), 2 + 8);
 	KUNIT_EXPECT_EQ(test, mddi_packet_bytes(codec, MDDI_PACKET_ROUND_TRIP), 2 + 533);
@@ -155,7 +155,7 @@ static void caps_fields_in_order(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, caps.width, 800);
 	KUNIT_EXPECT_EQ(test, caps.height, 480);
 	KUNIT_EXPECT_EQ(test, caps.grey_bits, 4);
-	KUNIT_EXPECT_EQ(test, caps.colormap_size, 0x020100);
+	KUNIT_EXPECT_EQ(test, caps.color_map_size, 0x020100);
 	KUNIT_EXPECT_EQ(test, caps.rgb_bits, 0x565);
 	KUNIT_EXPECT_EQ(test, caps.ycrcb_bits, 0x876);
 	KUNIT_EXPECT_EQ(test, caps.features, 0x80001821);
@@ -164,7 +164,7 @@ static void caps_fields_in_order(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, caps.audio_channels, 0x1413);
 	KUNIT_EXPECT_EQ(test, caps.audio_rates, 0x1615);
 	KUNIT_EXPECT_EQ(test, caps.min_subframe_rate, 0x1817);
-	KUNIT_EXPECT_EQ(test, caps.mic_rates, 0x1a19);
+	KUNIT_EXPECT_EQ(test, caps.microphone_rates, 0x1a19);
 	KUNIT_EXPECT_EQ(test, caps.protection, 0x1c1b);
 }
 
@@ -203,7 +203,7 @@ static void caps_flaws(struct kunit *test)
 	bad[7].rgb_bits = 0x808;
 	bad[8].ycrcb_bits = 0x800;
 	bad[9].grey_bits = 0;
-	bad[9].colormap_size = 0;
+	bad[9].color_map_size = 0;
 	bad[9].rgb_bits = 0;
 	bad[9].ycrcb_bits = 0;
 	bad[10].min_subframe_rate++;
@@ -420,6 +420,6 @@ static struct kunit_suite packet_suite = {
 
 kunit_test_suite(packet_suite);
 
-MODULE_IMPORT_NS(EXPORTED_FOR_KUNIT_TESTING);
+MODULE_IMPORT_NS("EXPORTED_FOR_KUNIT_TESTING");
 MODULE_DESCRIPTION("KUnit tests for the MDDI core");
 MODULE_LICENSE("GPL");

@@ -88,7 +88,7 @@ static int cphy_train(struct cphy *cphy, u32 direction)
 {
 	regmap_write(cphy->qphy.regmap, CPHY_TRAIN, direction);
 
-	return qphy_wait(&cphy->qphy, CPHY_STATUS_BUSY, 0, QPHY_TIMEOUT_US);
+	return mddi_qphy_wait(&cphy->qphy, CPHY_STATUS_BUSY, 0, QPHY_TIMEOUT_US);
 }
 
 /* Has the client send a training burst. Returns the symbols in the window. */
@@ -215,10 +215,10 @@ static int cphy_calibrate(struct cphy *cphy)
 static void cphy_time_bursts(struct qphy *qphy, const struct phy_configure_opts_mipi_dphy *cfg)
 {
 	const struct reg_sequence timings[] = {
-		{ CPHY_PREPARE, qphy_intervals(qphy, CPHY_PREPARE_PS) },
+		{ CPHY_PREPARE, mddi_qphy_intervals(qphy, CPHY_PREPARE_PS) },
 		{ CPHY_PREAMBLE, CPHY_PREAMBLE_SYMBOLS },
 		{ CPHY_POST, CPHY_POST_SYMBOLS },
-		{ CPHY_EXIT, qphy_intervals(qphy, cfg->hs_exit) },
+		{ CPHY_EXIT, mddi_qphy_intervals(qphy, cfg->hs_exit) },
 		{ CPHY_WINDOW,
 		  div_u64((u64)CPHY_WINDOW_SYMBOLS * qphy->ref_hz, qphy->pll.line_hz) },
 	};
@@ -229,7 +229,7 @@ static void cphy_time_bursts(struct qphy *qphy, const struct phy_configure_opts_
 
 static int cphy_set_rate(struct cphy *cphy, unsigned int rate_kbps)
 {
-	int ret = qphy_lp_set_rate(&cphy->qphy, rate_kbps, cphy_time_bursts);
+	int ret = mddi_qphy_lp_set_rate(&cphy->qphy, rate_kbps, cphy_time_bursts);
 
 	if (ret <= 0)
 		return ret;
@@ -257,8 +257,8 @@ static int cphy_set_speed(struct phy *phy, int rate_kbps)
 
 static const struct phy_ops cphy_ops = {
 	.set_speed = cphy_set_speed,
-	.power_on = qphy_power_on,
-	.power_off = qphy_power_off,
+	.power_on = mddi_qphy_power_on,
+	.power_off = mddi_qphy_power_off,
 	.owner = THIS_MODULE,
 };
 
@@ -294,7 +294,7 @@ static int cphy_probe(struct platform_device *pdev)
 	return cphy_read_calibration(cphy, dev) ?:
 	       mddi_property_read(dev, "qemu,recovery-divisor", 1, CPHY_MAX_DIVISOR,
 				  &cphy->divisor) ?:
-	       qphy_lp_init(&cphy->qphy, pdev, &cphy_kind) ?:
+	       mddi_qphy_lp_init(&cphy->qphy, pdev, &cphy_kind) ?:
 	       devm_mddi_phy_register(dev, &cphy->qphy.base, &cphy_ops);
 }
 

@@ -53,7 +53,7 @@ static const struct qphy_kind dphy_kind = {
 /* The helper's times count up to 52 UI, each of which it may have rounded down by 1 ps. */
 static u32 dphy_intervals(const struct qphy *qphy, unsigned int time_ps)
 {
-	return qphy_intervals(qphy, time_ps + DPHY_MAX_ROUNDING_PS);
+	return mddi_qphy_intervals(qphy, time_ps + DPHY_MAX_ROUNDING_PS);
 }
 
 static void dphy_time_bursts(struct qphy *qphy, const struct phy_configure_opts_mipi_dphy *cfg)
@@ -76,7 +76,7 @@ static void dphy_time_bursts(struct qphy *qphy, const struct phy_configure_opts_
 
 static int dphy_set_speed(struct phy *phy, int rate_kbps)
 {
-	int ret = qphy_lp_set_rate(to_qphy(phy), rate_kbps, dphy_time_bursts);
+	int ret = mddi_qphy_lp_set_rate(to_qphy(phy), rate_kbps, dphy_time_bursts);
 
 	return min(ret, 0);
 }
@@ -97,13 +97,13 @@ static int dphy_power_on(struct phy *phy)
 
 	regmap_write(dphy->qphy.regmap, DPHY_CLOCKING, dphy->clocking);
 
-	return qphy_power_on(phy);
+	return mddi_qphy_power_on(phy);
 }
 
 static const struct phy_ops dphy_ops = {
 	.set_speed = dphy_set_speed,
 	.power_on = dphy_power_on,
-	.power_off = qphy_power_off,
+	.power_off = mddi_qphy_power_off,
 	.owner = THIS_MODULE,
 };
 
@@ -149,7 +149,7 @@ static int dphy_probe(struct platform_device *pdev)
 	dphy->qphy.base.caps.max_pairs = DPHY_MAX_LANES;
 
 	return dphy_read_clocking(dphy, dev) ?:
-	       qphy_lp_init(&dphy->qphy, pdev, &dphy_kind) ?:
+	       mddi_qphy_lp_init(&dphy->qphy, pdev, &dphy_kind) ?:
 	       devm_mddi_phy_register(dev, &dphy->qphy.base, &dphy_ops);
 }
 

@@ -25,13 +25,13 @@ static int ds_phy_set_speed(struct phy *phy, int rate_kbps)
 	struct qphy *qphy = to_qphy(phy);
 	struct qphy_pll pll;
 
-	return qphy_pll_solve(qphy, rate_kbps, &pll) ?: qphy_pll_set(qphy, &pll);
+	return mddi_qphy_pll_solve(qphy, rate_kbps, &pll) ?: mddi_qphy_pll_set(qphy, &pll);
 }
 
 static const struct phy_ops ds_phy_ops = {
 	.set_speed = ds_phy_set_speed,
-	.power_on = qphy_power_on,
-	.power_off = qphy_power_off,
+	.power_on = mddi_qphy_power_on,
+	.power_off = mddi_qphy_power_off,
 	.owner = THIS_MODULE,
 };
 
@@ -47,7 +47,7 @@ static int ds_phy_probe(struct platform_device *pdev)
 	qphy->base.caps.features = MDDI_PHY_REVERSE | MDDI_PHY_ROUND_TRIP | MDDI_PHY_TYPES |
 				   MDDI_PHY_FILLERS;
 
-	return qphy_init(qphy, pdev, &ds_phy_kind) ?:
+	return mddi_qphy_init(qphy, pdev, &ds_phy_kind) ?:
 	       devm_mddi_phy_register(&pdev->dev, &qphy->base, &ds_phy_ops);
 }
 

@@ -29,11 +29,11 @@ static u32 qphy_periods(unsigned long hz, u64 time_ps)
 }
 
 /* The bits or symbols that last at least @time_ps */
-u32 qphy_intervals(const struct qphy *qphy, unsigned int time_ps)
+u32 mddi_qphy_intervals(const struct qphy *qphy, unsigned int time_ps)
 {
 	return qphy_periods(qphy->pll.line_hz, time_ps);
 }
-EXPORT_SYMBOL_GPL(qphy_intervals);
+EXPORT_SYMBOL_GPL(mddi_qphy_intervals);
 
 /* An LPX for a rate, or a rate for an LPX */
 static unsigned int qphy_lp_invert(const struct qphy *qphy, unsigned int value)
@@ -57,7 +57,7 @@ static void qphy_lp_set_timing(struct qphy *qphy, const struct phy_configure_opt
 }
 
 /* Returns 1 if the link now has bursts, and 0 if @rate_kbps is too low for them. */
-int qphy_lp_set_rate(struct qphy *qphy, unsigned int rate_kbps, qphy_burst_fn *time_bursts)
+int mddi_qphy_lp_set_rate(struct qphy *qphy, unsigned int rate_kbps, qphy_burst_fn *time_bursts)
 {
 	unsigned int lanes = phy_get_bus_width(qphy->base.phy);
 	struct phy_configure_opts_mipi_dphy cfg;
@@ -66,15 +66,15 @@ int qphy_lp_set_rate(struct qphy *qphy, unsigned int rate_kbps, qphy_burst_fn *t
 	int ret;
 
 	/* The PLL must be locked even if nothing uses its rate. */
-	fast = !qphy_pll_solve(qphy, rate_kbps, &pll);
-	ret = fast ? 0 : qphy_pll_solve(qphy, qphy->base.caps.max_rate_kbps / 2, &pll);
+	fast = !mddi_qphy_pll_solve(qphy, rate_kbps, &pll);
+	ret = fast ? 0 : mddi_qphy_pll_solve(qphy, qphy->base.caps.max_rate_kbps / 2, &pll);
 	ret = ret ?: phy_mipi_dphy_get_default_config_for_hsclk(pll.line_hz, lanes, &cfg);
 	ret = ret ?: phy_mipi_dphy_config_validate(&cfg);
 	if (ret)
 		return ret;
 
 	regmap_clear_bits(qphy->regmap, QPHY_CTRL, QPHY_CTRL_FAST);
-	ret = qphy_pll_set(qphy, &pll);
+	ret = mddi_qphy_pll_set(qphy, &pll);
 	if (ret)
 		return ret;
 
@@ -89,13 +89,13 @@ int qphy_lp_set_rate(struct qphy *qphy, unsigned int rate_kbps, qphy_burst_fn *t
 
 	return 1;
 }
-EXPORT_SYMBOL_GPL(qphy_lp_set_rate);
+EXPORT_SYMBOL_GPL(mddi_qphy_lp_set_rate);
 
-int qphy_lp_init(struct qphy *qphy, struct platform_device *pdev, const struct qphy_kind *kind)
+int mddi_qphy_lp_init(struct qphy *qphy, struct platform_device *pdev, const struct qphy_kind *kind)
 {
 	int ret;
 
-	ret = qphy_init(qphy, pdev, kind);
+	ret = mddi_qphy_init(qphy, pdev, kind);
 	if (ret)
 		return ret;
 
@@ -105,4 +105,4 @@ int qphy_lp_init(struct qphy *qphy, struct platform_device *pdev, const struct q
 
 	return 0;
 }
-EXPORT_SYMBOL_GPL(qphy_lp_init);
+EXPORT_SYMBOL_GPL(mddi_qphy_lp_init);

@@ -41,7 +41,7 @@ static void qphy_pll_try(const struct qphy *qphy, struct qphy_pll *best, u64 lin
 }
 
 /* Finds the highest rate that is not above the one asked for. */
-int qphy_pll_solve(const struct qphy *qphy, unsigned int rate_kbps, struct qphy_pll *pll)
+int mddi_qphy_pll_solve(const struct qphy *qphy, unsigned int rate_kbps, struct qphy_pll *pll)
 {
 	const struct qphy_kind *kind = qphy->kind;
 	u64 line_hz = div_u64((u64)rate_kbps * KILO * kind->code_symbols, kind->code_bits);
@@ -60,24 +60,24 @@ int qphy_pll_solve(const struct qphy *qphy, unsigned int rate_kbps, struct qphy_
 
 	return pll->line_hz ? 0 : -EINVAL;
 }
-EXPORT_SYMBOL_GPL(qphy_pll_solve);
+EXPORT_SYMBOL_GPL(mddi_qphy_pll_solve);
 
 /* Waits until the bits of STATUS in @mask have @value. */
-int qphy_wait(struct qphy *qphy, u32 mask, u32 value, unsigned long timeout_us)
+int mddi_qphy_wait(struct qphy *qphy, u32 mask, u32 value, unsigned long timeout_us)
 {
 	u32 status;
 
 	return regmap_read_poll_timeout(qphy->regmap, QPHY_STATUS, status, (status & mask) == value,
 					QPHY_POLL_US, timeout_us);
 }
-EXPORT_SYMBOL_GPL(qphy_wait);
+EXPORT_SYMBOL_GPL(mddi_qphy_wait);
 
 static int qphy_wait_locked(struct qphy *qphy)
 {
-	return qphy_wait(qphy, QPHY_STATUS_LOCKED, QPHY_STATUS_LOCKED, QPHY_TIMEOUT_US);
+	return mddi_qphy_wait(qphy, QPHY_STATUS_LOCKED, QPHY_STATUS_LOCKED, QPHY_TIMEOUT_US);
 }
 
-int qphy_pll_set(struct qphy *qphy, const struct qphy_pll *pll)
+int mddi_qphy_pll_set(struct qphy *qphy, const struct qphy_pll *pll)
 {
 	qphy->pll = *pll;
 	qphy->base.rate_kbps = qphy_kbps(qphy->kind, pll->line_hz);
@@ -95,9 +95,9 @@ int qphy_pll_set(struct qphy *qphy, const struct qphy_pll *pll)
 
 	return qphy_wait_locked(qphy);
 }
-EXPORT_SYMBOL_GPL(qphy_pll_set);
+EXPORT_SYMBOL_GPL(mddi_qphy_pll_set);
 
-int qphy_power_off(struct phy *phy)
+int mddi_qphy_power_off(struct phy *phy)
 {
 	struct qphy *qphy = to_qphy(phy);
 
@@ -107,9 +107,9 @@ int qphy_power_off(struct phy *phy)
 
 	return 0;
 }
-EXPORT_SYMBOL_GPL(qphy_power_off);
+EXPORT_SYMBOL_GPL(mddi_qphy_power_off);
 
-int qphy_power_on(struct phy *phy)
+int mddi_qphy_power_on(struct phy *phy)
 {
 	u32 pairs = FIELD_PREP(QPHY_CTRL_PAIRS, BIT(phy_get_bus_width(phy)) - 1);
 	struct qphy *qphy = to_qphy(phy);
@@ -125,11 +125,11 @@ int qphy_power_on(struct phy *phy)
 
 	ret = qphy_wait_locked(qphy);
 	if (ret)
-		qphy_power_off(phy);
+		mddi_qphy_power_off(phy);
 
 	return ret;
 }
-EXPORT_SYMBOL_GPL(qphy_power_on);
+EXPORT_SYMBOL_GPL(mddi_qphy_power_on);
 
 static const struct regmap_config qphy_regmap_config = {
 	.reg_bits = 32,
@@ -138,7 +138,7 @@ static const struct regmap_config qphy_regmap_config = {
 };
 
 /* Takes the resources of @pdev, and fills in the range of rates. */
-int qphy_init(struct qphy *qphy, struct platform_device *pdev, const struct qphy_kind *kind)
+int mddi_qphy_init(struct qphy *qphy, struct platform_device *pdev, const struct qphy_kind *kind)
 {
 	struct device *dev = &pdev->dev;
 	void __iomem *regs;
@@ -173,7 +173,7 @@ int qphy_init(struct qphy *qphy, struct platform_device *pdev, const struct qphy
 
 	return 0;
 }
-EXPORT_SYMBOL_GPL(qphy_init);
+EXPORT_SYMBOL_GPL(mddi_qphy_init);
 
 MODULE_DESCRIPTION("Shared code of the MDDI reference controller's PHYs");
 MODULE_LICENSE("GPL");

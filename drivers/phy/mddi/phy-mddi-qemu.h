@@ -94,18 +94,19 @@ static inline struct qphy *to_qphy(struct phy *phy)
 }
 
 /* phy-mddi-qemu-pll.c */
-int qphy_init(struct qphy *qphy, struct platform_device *pdev, const struct qphy_kind *kind);
-int qphy_pll_solve(const struct qphy *qphy, unsigned int rate_kbps, struct qphy_pll *pll);
-int qphy_pll_set(struct qphy *qphy, const struct qphy_pll *pll);
-int qphy_wait(struct qphy *qphy, u32 mask, u32 value, unsigned long timeout_us);
-int qphy_power_on(struct phy *phy);
-int qphy_power_off(struct phy *phy);
+int mddi_qphy_init(struct qphy *qphy, struct platform_device *pdev, const struct qphy_kind *kind);
+int mddi_qphy_pll_solve(const struct qphy *qphy, unsigned int rate_kbps, struct qphy_pll *pll);
+int mddi_qphy_pll_set(struct qphy *qphy, const struct qphy_pll *pll);
+int mddi_qphy_wait(struct qphy *qphy, u32 mask, u32 value, unsigned long timeout_us);
+int mddi_qphy_power_on(struct phy *phy);
+int mddi_qphy_power_off(struct phy *phy);
 
 /* phy-mddi-qemu-lp.c */
 typedef void qphy_burst_fn(struct qphy *qphy, const struct phy_configure_opts_mipi_dphy *cfg);
 
-int qphy_lp_init(struct qphy *qphy, struct platform_device *pdev, const struct qphy_kind *kind);
-int qphy_lp_set_rate(struct qphy *qphy, unsigned int rate_kbps, qphy_burst_fn *time_bursts);
-u32 qphy_intervals(const struct qphy *qphy, unsigned int time_ps);
+int mddi_qphy_lp_init(struct qphy *qphy, struct platform_device *pdev,
+		      const struct qphy_kind *kind);
+int mddi_qphy_lp_set_rate(struct qphy *qphy, unsigned int rate_kbps, qphy_burst_fn *time_bursts);
+u32 mddi_qphy_intervals(const struct qphy *qphy, unsigned int time_ps);
 
 #endif

@@ -57,12 +57,12 @@ static int serdes_set_line(struct serdes *serdes, u32 line)
 {
 	regmap_write(serdes->qphy.regmap, SERDES_LINE, line);
 
-	return qphy_wait(&serdes->qphy, SERDES_STATUS_SENDING, 0, QPHY_TIMEOUT_US);
+	return mddi_qphy_wait(&serdes->qphy, SERDES_STATUS_SENDING, 0, QPHY_TIMEOUT_US);
 }
 
 static int serdes_wait_client(struct serdes *serdes, u32 request)
 {
-	return qphy_wait(&serdes->qphy, SERDES_STATUS_REQUEST, request, serdes->timeout_us) ?
+	return mddi_qphy_wait(&serdes->qphy, SERDES_STATUS_REQUEST, request, serdes->timeout_us) ?
 	       -ECOMM : 0;
 }
 
@@ -86,13 +86,13 @@ static int serdes_train(struct serdes *serdes)
 static int serdes_change(struct serdes *serdes, const struct qphy_pll *pll)
 {
 	if (serdes->notice_by_unlock)
-		return qphy_pll_set(&serdes->qphy, pll) ?:
+		return mddi_qphy_pll_set(&serdes->qphy, pll) ?:
 		       serdes_end_notice(serdes) ?:
 		       serdes_train(serdes);
 
 	return serdes_set_line(serdes, SERDES_LINE_HOLD) ?:
 	       serdes_end_notice(serdes) ?:
-	       qphy_pll_set(&serdes->qphy, pll) ?:
+	       mddi_qphy_pll_set(&serdes->qphy, pll) ?:
 	       serdes_train(serdes);
 }
 
@@ -103,12 +103,12 @@ static int serdes_set_speed(struct phy *phy, int rate_kbps)
 	struct qphy_pll pll, old = qphy->pll;
 	int ret;
 
-	ret = qphy_pll_solve(qphy, rate_kbps, &pll);
+	ret = mddi_qphy_pll_solve(qphy, rate_kbps, &pll);
 	if (ret)
 		return ret;
 
 	if (!qphy->powered)
-		return qphy_pll_set(qphy, &pll);
+		return mddi_qphy_pll_set(qphy, &pll);
 	if (pll.line_hz == old.line_hz)
 		return 0;
 
@@ -135,7 +135,8 @@ static int serdes_calibrate(struct phy *phy)
 	if (line == SERDES_LINE_DATA)
 		return 0;
 
-	return qphy_wait(&serdes->qphy, QPHY_STATUS_LOCKED, QPHY_STATUS_LOCKED, QPHY_TIMEOUT_US) ?:
+	return mddi_qphy_wait(&serdes->qphy, QPHY_STATUS_LOCKED, QPHY_STATUS_LOCKED,
+			      QPHY_TIMEOUT_US) ?:
 	       serdes_end_notice(serdes) ?:
 	       serdes_train(serdes);
 }
@@ -144,14 +145,14 @@ static int serdes_power_on(struct phy *phy)
 {
 	regmap_set_bits(to_qphy(phy)->regmap, QPHY_CTRL, SERDES_CTRL_WATCH_PLL);
 
-	return qphy_power_on(phy);
+	return mddi_qphy_power_on(phy);
 }
 
 static const struct phy_ops serdes_ops = {
 	.set_speed = serdes_set_speed,
 	.calibrate = serdes_calibrate,
 	.power_on = serdes_power_on,
-	.power_off = qphy_power_off,
+	.power_off = mddi_qphy_power_off,
 	.owner = THIS_MODULE,
 };
 
@@ -172,7 +173,7 @@ static int serdes_probe(struct platform_device *pdev)
 				 &serdes->notice_us) ?:
 	      mddi_property_read(dev, "qemu,training-timeout-us", SERDES_MIN_TIMEOUT_US,
 				 QPHY_TIMEOUT_US, &serdes->timeout_us) ?:
-	      qphy_init(&serdes->qphy, pdev, &serdes_kind);
+	      mddi_qphy_init(&serdes->qphy, pdev, &serdes_kind);
 	if (ret)
 		return ret;
 

@@ -79,7 +79,7 @@
  * @width: width of its frame memory in pixels
  * @height: height of its frame memory in pixels
  * @grey_bits: depth of grey pixels, or 0
- * @colormap_size: entries in its colour map, or 0
+ * @color_map_size: entries in its colour map, or 0
  * @rgb_bits: depth of RGB pixels, as in a format descriptor, or 0
  * @ycrcb_bits: depth of YCrCb pixels, as in a format descriptor, or 0
  * @features: MDDI_FEATURE_* flags
@@ -88,7 +88,7 @@
  * @audio_channels: one bit for each audio channel
  * @audio_rates: one bit for each playback rate
  * @min_subframe_rate: fewest sub-frames in a second that it needs
- * @mic_rates: one bit for each microphone rate
+ * @microphone_rates: one bit for each microphone rate
  * @protection: one bit for each content protection scheme
  * @manufacturer: its maker's code, or 0
  * @product: its code among that maker's products
@@ -102,7 +102,7 @@ struct mddi_caps {
 	u16 width;
 	u16 height;
 	u8 grey_bits;
-	u32 colormap_size;
+	u32 color_map_size;
 	u16 rgb_bits;
 	u16 ycrcb_bits;
 	u32 features;
@@ -111,7 +111,7 @@ struct mddi_caps {
 	u16 audio_channels;
 	u16 audio_rates;
 	u16 min_subframe_rate;
-	u16 mic_rates;
+	u16 microphone_rates;
 	u16 protection;
 	u16 manufacturer;
 	u16 product;

@@ -39,8 +39,8 @@ enum mddi_protection { MDDI_PROTECTION_DTCP, MDDI_PROTECTION_HDCP };
 /**
  * enum mddi_parcel_kind - what a packet of a stream is
  * @MDDI_PARCEL_AUDIO: samples of one channel
- * @MDDI_PARCEL_CHANNELS: which audio channels are on; forward only
- * @MDDI_PARCEL_MICROPHONE: the microphone's setting; forward only
+ * @MDDI_PARCEL_AUDIO_ENABLE: which audio channels are on; forward only
+ * @MDDI_PARCEL_AUDIO_RATE: the microphone's setting; forward only
  * @MDDI_PARCEL_KEYBOARD: a keyboard's report
  * @MDDI_PARCEL_POINTER: a pointer's report
  * @MDDI_PARCEL_CAMERA: pixels from a camera; reverse only
@@ -52,8 +52,8 @@ enum mddi_protection { MDDI_PROTECTION_DTCP, MDDI_PROTECTION_HDCP };
  */
 enum mddi_parcel_kind {
 	MDDI_PARCEL_AUDIO,
-	MDDI_PARCEL_CHANNELS,
-	MDDI_PARCEL_MICROPHONE,
+	MDDI_PARCEL_AUDIO_ENABLE,
+	MDDI_PARCEL_AUDIO_RATE,
 	MDDI_PARCEL_KEYBOARD,
 	MDDI_PARCEL_POINTER,
 	MDDI_PARCEL_CAMERA,
@@ -74,7 +74,7 @@ enum mddi_parcel_kind {
  * @audio.rate: the rate's number; see mddi_audio_rate()
  * @audio.samples: how many there are
  * @channels: one bit for each of the first six audio channels
- * @microphone: the fields of MDDI_PARCEL_MICROPHONE
+ * @microphone: the fields of MDDI_PARCEL_AUDIO_RATE
  * @microphone.rate: the rate's number, or MDDI_MICROPHONE_OFF
  * @microphone.coding: an &enum mddi_coding
  * @camera: the fields of MDDI_PARCEL_CAMERA

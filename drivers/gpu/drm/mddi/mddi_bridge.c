@@ -18,9 +18,16 @@
 #include <drm/drm_connector.h>
 #include <drm/drm_device.h>
 #include <drm/drm_drv.h>
+#include <drm/drm_managed.h>
+#include <drm/drm_of.h>
+#include <drm/drm_panel.h>
 #include <drm/drm_print.h>
+#include <drm/drm_probe_helper.h>
 
 #include "mddi_bridge.h"
+
+#define MDDI_PORT_INPUT		0
+#define MDDI_PORT_OUTPUT	1
 
 static struct mddi_bridge *to_mddi_bridge(struct drm_bridge *base)
 {
@@ -67,7 +74,13 @@ static u32 mddi_caps_bus_format(const struct mddi_caps *caps)
 	return red_blue > 5 ? MEDIA_BUS_FMT_RGB666_1X18 : MEDIA_BUS_FMT_RGB565_1X16;
 }
 
-static int mddi_bridge_attach(struct drm_bridge *base, enum drm_bridge_attach_flags flags)
+static void mddi_bridge_stop_hotplug(struct drm_device *drm, void *unused)
+{
+	drm_kms_helper_poll_fini(drm);
+}
+
+static int mddi_bridge_attach(struct drm_bridge *base, struct drm_encoder *encoder,
+			      enum drm_bridge_attach_flags flags)
 {
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
 	struct drm_connector *connector;
@@ -79,7 +92,7 @@ static int mddi_bridge_attach(struct drm_bridge *base, enum drm_bridge_attach_fl
 		return -EINVAL;
 
 	if (bridge->next) {
-		ret = drm_bridge_attach(base->encoder, bridge->next, base,
+		ret = drm_bridge_attach(encoder, bridge->next, base,
 					flags | DRM_BRIDGE_ATTACH_NO_CONNECTOR);
 		if (ret)
 			return ret;
@@ -88,14 +101,17 @@ static int mddi_bridge_attach(struct drm_bridge *base, enum drm_bridge_attach_fl
 	if (flags & DRM_BRIDGE_ATTACH_NO_CONNECTOR)
 		return 0;
 
-	connector = drm_bridge_connector_init(base->dev, base->encoder);
+	connector = drm_bridge_connector_init(base->dev, encoder);
 	if (IS_ERR(connector))
 		return PTR_ERR(connector);
 
-	return drm_connector_attach_encoder(connector, base->encoder);
+	/* PL111 starts hot plug, and does not stop it before it frees this connector. */
+	return drm_connector_set_orientation_from_panel(connector, bridge->panel.drm) ?:
+	       drmm_add_action(base->dev, mddi_bridge_stop_hotplug, NULL);
 }
 
-static enum drm_connector_status mddi_bridge_detect(struct drm_bridge *base)
+static enum drm_connector_status mddi_bridge_detect(struct drm_bridge *base,
+						    struct drm_connector *connector)
 {
 	return mddi_bridge_info(base).connected ? connector_status_connected :
 						  connector_status_disconnected;
@@ -103,9 +119,12 @@ static enum drm_connector_status mddi_bridge_detect(struct drm_bridge *base)
 
 static int mddi_bridge_get_modes(struct drm_bridge *base, struct drm_connector *connector)
 {
+	struct mddi_bridge *bridge = to_mddi_bridge(base);
 	struct mddi_info info = mddi_bridge_info(base);
 	u32 bus_format;
 
+	if (bridge->panel.drm)
+		return drm_panel_get_modes(bridge->panel.drm, connector);
 	if (!info.connected)
 		return 0;
 
@@ -114,7 +133,7 @@ static int mddi_bridge_get_modes(struct drm_bridge *base, struct drm_connector *
 	if (drm_display_info_set_bus_formats(&connector->display_info, &bus_format, 1))
 		return 0;
 
-	return mddi_modes_add(connector, &to_mddi_bridge(base)->display, &info);
+	return mddi_modes_add(connector, &bridge->display, &info);
 }
 
 static enum drm_mode_status mddi_bridge_mode_valid(struct drm_bridge *base,
@@ -159,27 +178,45 @@ static void mddi_bridge_mode_set(struct drm_bridge *base, const struct drm_displ
 	drm_dev_exit(idx);
 }
 
-static void mddi_bridge_atomic_enable(struct drm_bridge *base, struct drm_bridge_state *old)
+static void mddi_bridge_atomic_pre_enable(struct drm_bridge *base, struct drm_atomic_commit *state)
 {
-	struct drm_atomic_state *state = old->base.state;
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
-	const struct drm_display_mode *mode;
-	struct drm_crtc *crtc;
 
-	if (!bridge->display.video_input)
-		return;
-
-	crtc = drm_atomic_get_new_crtc_for_encoder(state, base->encoder);
-	mode = &drm_atomic_get_new_crtc_state(state, crtc)->adjusted_mode;
-	mddi_stream_start(&bridge->stream, mode->hdisplay, mode->vdisplay);
+	if (bridge->panel.drm)
+		drm_panel_prepare(bridge->panel.drm);
 }
 
-static void mddi_bridge_atomic_disable(struct drm_bridge *base, struct drm_bridge_state *old)
+static void mddi_bridge_atomic_enable(struct drm_bridge *base, struct drm_atomic_commit *state)
 {
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
 
+	if (bridge->display.video_input) {
+		struct drm_crtc *crtc = drm_atomic_get_new_crtc_for_encoder(state, base->encoder);
+		const struct drm_display_mode *mode =
+			&drm_atomic_get_new_crtc_state(state, crtc)->adjusted_mode;
+
+		mddi_relay_start(&bridge->relay, mode->hdisplay, mode->vdisplay);
+	}
+
+	mddi_panel_want(&bridge->panel, true);
+}
+
+static void mddi_bridge_atomic_disable(struct drm_bridge *base, struct drm_atomic_commit *state)
+{
+	struct mddi_bridge *bridge = to_mddi_bridge(base);
+
+	mddi_panel_want(&bridge->panel, false);
 	if (bridge->display.video_input)
-		mddi_stream_stop(&bridge->stream);
+		mddi_relay_stop(&bridge->relay);
+}
+
+static void mddi_bridge_atomic_post_disable(struct drm_bridge *base,
+					    struct drm_atomic_commit *state)
+{
+	struct mddi_bridge *bridge = to_mddi_bridge(base);
+
+	if (bridge->panel.drm)
+		drm_panel_unprepare(bridge->panel.drm);
 }
 
 static u32 *mddi_bridge_get_input_bus_fmts(struct drm_bridge *base,
@@ -218,12 +255,14 @@ static const struct drm_bridge_funcs mddi_bridge_funcs = {
 	.hpd_enable = mddi_bridge_hpd_enable,
 	.hpd_disable = mddi_bridge_hpd_disable,
 	.atomic_check = mddi_bridge_atomic_check,
+	.atomic_pre_enable = mddi_bridge_atomic_pre_enable,
 	.atomic_enable = mddi_bridge_atomic_enable,
 	.atomic_disable = mddi_bridge_atomic_disable,
+	.atomic_post_disable = mddi_bridge_atomic_post_disable,
 	.atomic_get_input_bus_fmts = mddi_bridge_get_input_bus_fmts,
+	.atomic_create_state = drm_atomic_helper_bridge_create_state,
 	.atomic_duplicate_state = drm_atomic_helper_bridge_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_bridge_destroy_state,
-	.atomic_reset = drm_atomic_helper_bridge_reset,
 };
 
 /* Returns whether the connector's link-status property has changed. */
@@ -268,7 +307,7 @@ static void mddi_bridge_hotplug_work(struct work_struct *work)
 
 	/* A modeset makes the status good, so each failed retry must report it again. */
 	if (mddi_bridge_set_link_status(bridge, failed) || changed)
-		drm_bridge_hpd_notify(&bridge->base, mddi_bridge_detect(&bridge->base));
+		drm_bridge_hpd_notify(&bridge->base, mddi_bridge_detect(&bridge->base, NULL));
 }
 
 static void mddi_bridge_update(struct mddi_bridge *bridge, bool changed)
@@ -293,7 +332,7 @@ static int mddi_bridge_notify(struct notifier_block *nb, unsigned long event, vo
 	return NOTIFY_OK;
 }
 
-bool mddi_port_is_connected(struct mddi_device *mdev, unsigned int port)
+static bool mddi_port_is_connected(struct mddi_device *mdev, unsigned int port)
 {
 	struct device_node *endpoint __free(device_node) =
 		of_graph_get_endpoint_by_regs(mdev->dev.of_node, port, -1);
@@ -301,42 +340,70 @@ bool mddi_port_is_connected(struct mddi_device *mdev, unsigned int port)
 	return endpoint;
 }
 
-/* The part that needs no link */
-VISIBLE_IF_KUNIT void mddi_bridge_init(struct mddi_bridge *bridge, struct mddi_device *mdev,
-				       struct drm_bridge *next)
+static int mddi_bridge_find_next(struct mddi_bridge *bridge)
 {
-	bridge->base.funcs = &mddi_bridge_funcs;
+	struct device *dev = &bridge->mdev->dev;
+	struct drm_panel *panel;
+	int ret;
+
+	if (!mddi_port_is_connected(bridge->mdev, MDDI_PORT_OUTPUT))
+		return 0;
+
+	ret = drm_of_find_panel_or_bridge(dev->of_node, MDDI_PORT_OUTPUT, 0, &panel, &bridge->next);
+	if (ret)
+		return dev_err_probe(dev, ret, "cannot get the panel of port@1\n");
+	if (!panel)
+		return 0;
+
+	if (panel->connector_type != DRM_MODE_CONNECTOR_Unknown)
+		bridge->base.type = panel->connector_type;
+	bridge->base.interlace_allowed = false;
+
+	return devm_mddi_panel_init(&bridge->panel, dev, panel);
+}
+
+/* The part that needs only the device tree */
+struct mddi_bridge *devm_mddi_bridge_alloc(struct mddi_device *mdev)
+{
+	struct device *dev = &mdev->dev;
+	struct mddi_bridge *bridge;
+	int ret;
+
+	bridge = devm_drm_bridge_alloc(dev, struct mddi_bridge, base, &mddi_bridge_funcs);
+	if (IS_ERR(bridge))
+		return bridge;
+
 	bridge->base.ops = DRM_BRIDGE_OP_DETECT | DRM_BRIDGE_OP_HPD | DRM_BRIDGE_OP_MODES;
 	/* DRM has no type for MDDI; this one also means a serial link to a built-in panel. */
 	bridge->base.type = DRM_MODE_CONNECTOR_DSI;
-	bridge->base.of_node = mdev->dev.of_node;
+	bridge->base.of_node = dev->of_node;
 	bridge->base.interlace_allowed = true;
-	bridge->next = next;
 	bridge->mdev = mdev;
 	bridge->notifier.notifier_call = mddi_bridge_notify;
+	bridge->display = (struct mddi_display) {
+		.stereo = of_property_read_bool(dev->of_node, "stereo"),
+		.no_frame_memory = of_property_read_bool(dev->of_node, "no-frame-memory"),
+		.tearing_effect = of_property_read_bool(dev->of_node, "tearing-effect"),
+		.video_input = mddi_port_is_connected(mdev, MDDI_PORT_INPUT),
+	};
 	mutex_init(&bridge->hpd_lock);
 	mutex_init(&bridge->lock);
-}
-EXPORT_SYMBOL_IF_KUNIT(mddi_bridge_init);
 
-/* @bridge must live as long as a DRM device that it is attached to. */
-int devm_mddi_bridge_init(struct mddi_bridge *bridge, struct mddi_device *mdev,
-			  struct drm_bridge *next)
+	ret = mddi_bridge_find_next(bridge);
+
+	return ret ? ERR_PTR(ret) : bridge;
+}
+EXPORT_SYMBOL_IF_KUNIT(devm_mddi_bridge_alloc);
+
+/* Makes the bridge follow its link, and lets a DRM driver find it. */
+int devm_mddi_bridge_add(struct mddi_bridge *bridge)
 {
+	struct mddi_device *mdev = bridge->mdev;
 	struct device *dev = &mdev->dev;
 	int ret;
 
-	bridge->display = (struct mddi_display) {
-		.stereo = of_property_read_bool(dev->of_node, "stereo"),
-		.no_memory = of_property_read_bool(dev->of_node, "no-frame-memory"),
-		.tear_line = of_property_read_bool(dev->of_node, "tearing-effect"),
-		.video_input = mddi_port_is_connected(mdev, MDDI_PORT_INPUT),
-	};
-
-	mddi_bridge_init(bridge, mdev, next);
-
 	if (bridge->display.video_input) {
-		ret = devm_mddi_stream_init(&bridge->stream, mdev);
+		ret = devm_mddi_relay_init(&bridge->relay, mdev);
 		if (ret)
 			return ret;
 	}

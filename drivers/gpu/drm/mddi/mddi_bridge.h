@@ -12,7 +12,7 @@
 
 #include "mddi_modes.h"
 #include "mddi_panel.h"
-#include "mddi_stream.h"
+#include "mddi_relay.h"
 
 /**
  * struct mddi_bridge - an MDDI link as a DRM bridge
@@ -20,9 +20,9 @@
  * @mdev: the display function. The bridge's hooks use it only for a video input,
  *	whose DRM device is unbound first; so they are safe while DRM keeps it.
  * @display: what the device tree says of the client
- * @next: the panel or bridge that follows, or NULL
- * @panel: keeps a panel dark while the client has no picture
- * @stream: carries the video input, if there is one
+ * @next: the bridge that follows, or NULL
+ * @panel: the panel that follows, if any
+ * @relay: carries the video input, if there is one
  * @notifier: hears the link's events
  * @hotplug_work: tells DRM of them, which may wait for the link
  * @hpd_lock: guards @hpd_enabled, and is held while the connector is touched
@@ -37,7 +37,7 @@ struct mddi_bridge {
 	struct mddi_display display;
 	struct drm_bridge *next;
 	struct mddi_panel panel;
-	struct mddi_stream stream;
+	struct mddi_relay relay;
 	struct notifier_block notifier;
 	struct work_struct hotplug_work;
 	struct mutex hpd_lock;	/* see above */
@@ -47,16 +47,7 @@ struct mddi_bridge {
 	struct mddi_info info;
 };
 
-#define MDDI_PORT_INPUT		0
-#define MDDI_PORT_OUTPUT	1
-
-bool mddi_port_is_connected(struct mddi_device *mdev, unsigned int port);
-int devm_mddi_bridge_init(struct mddi_bridge *bridge, struct mddi_device *mdev,
-			  struct drm_bridge *next);
-
-#if IS_ENABLED(CONFIG_KUNIT)
-void mddi_bridge_init(struct mddi_bridge *bridge, struct mddi_device *mdev,
-		      struct drm_bridge *next);
-#endif
+struct mddi_bridge *devm_mddi_bridge_alloc(struct mddi_device *mdev);
+int devm_mddi_bridge_add(struct mddi_bridge *bridge);
 
 #endif

@@ -14,13 +14,13 @@
 #include "mddi_kms.h"
 
 /* The state of the device's one CRTC, if the commit has it */
-static struct drm_crtc_state *mddi_new_crtc_state(struct drm_atomic_state *state)
+static struct drm_crtc_state *mddi_new_crtc_state(struct drm_atomic_commit *state)
 {
 	return drm_atomic_get_new_crtc_state(state, drm_crtc_from_index(state->dev, 0));
 }
 
 /* Whether the commit is a flip that has nothing to wait for, and no pixel to read */
-static bool mddi_commit_is_quick(struct drm_atomic_state *state, struct drm_crtc_state *crtc_state)
+static bool mddi_commit_is_quick(struct drm_atomic_commit *state, struct drm_crtc_state *crtc_state)
 {
 	struct mddi_kms *kms = crtc_to_mddi_kms(crtc_state->crtc);
 	struct drm_plane_state *plane_state = drm_atomic_get_new_plane_state(state, &kms->plane);
@@ -41,7 +41,7 @@ static bool mddi_commit_is_quick(struct drm_atomic_state *state, struct drm_crtc
  * A quick flip only hands a frame to the painter, which costs less than waking a
  * worker for it. So it runs in the caller's thread, and does not wait for its event.
  */
-static int mddi_commit_quickly(struct drm_atomic_state *state)
+static int mddi_commit_quickly(struct drm_atomic_commit *state)
 {
 	int ret;
 
@@ -58,7 +58,7 @@ static int mddi_commit_quickly(struct drm_atomic_state *state)
 	return 0;
 }
 
-int mddi_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
+int mddi_atomic_commit(struct drm_device *drm, struct drm_atomic_commit *state, bool nonblock)
 {
 	struct drm_crtc_state *crtc_state = mddi_new_crtc_state(state);
 	struct drm_crtc_commit *last;
@@ -81,11 +81,12 @@ static void mddi_wait_before_enables(struct drm_crtc_state *crtc_state)
 {
 	struct mddi_kms *kms = crtc_to_mddi_kms(crtc_state->crtc);
 
-	if (kms->bridge.next && crtc_state->active && drm_atomic_crtc_needs_modeset(crtc_state))
+	if ((kms->bridge->next || kms->bridge->panel.drm) && crtc_state->active &&
+	    drm_atomic_crtc_needs_modeset(crtc_state))
 		mddi_painter_wait_shown(&kms->painter);
 }
 
-void mddi_atomic_commit_tail(struct drm_atomic_state *state)
+void mddi_atomic_commit_tail(struct drm_atomic_commit *state)
 {
 	struct drm_crtc_state *crtc_state = mddi_new_crtc_state(state);
 	struct drm_device *drm = state->dev;

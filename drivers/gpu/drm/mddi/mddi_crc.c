@@ -55,19 +55,19 @@ u32 mddi_crc_compute(const struct mddi_reader *reader, unsigned int width, unsig
 static int mddi_crc_recommit(struct mddi_kms *kms)
 {
 	struct drm_modeset_acquire_ctx ctx;
-	struct drm_atomic_state *state;
+	struct drm_atomic_commit *state;
 	int ret;
 
 	DRM_MODESET_LOCK_ALL_BEGIN(kms->drm, ctx, 0, ret);
 
 	ret = -ENOMEM;
-	state = drm_atomic_state_alloc(kms->drm);
+	state = drm_atomic_commit_alloc(kms->drm);
 	if (state) {
 		state->acquire_ctx = &ctx;
 		ret = PTR_ERR_OR_ZERO(drm_atomic_get_crtc_state(state, &kms->crtc)) ?:
 		      PTR_ERR_OR_ZERO(drm_atomic_get_plane_state(state, &kms->plane)) ?:
 		      drm_atomic_commit(state);
-		drm_atomic_state_put(state);
+		drm_atomic_commit_put(state);
 	}
 
 	DRM_MODESET_LOCK_ALL_END(kms->drm, ctx, ret);

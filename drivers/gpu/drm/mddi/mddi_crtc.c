@@ -40,7 +40,7 @@ static int mddi_crtc_check_gamma(struct drm_crtc_state *crtc_state)
 	return 0;
 }
 
-static int mddi_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state *state)
+static int mddi_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_commit *state)
 {
 	struct drm_crtc_state *crtc_state = drm_atomic_get_new_crtc_state(state, crtc);
 	bool modeset = drm_atomic_crtc_needs_modeset(crtc_state);
@@ -63,12 +63,12 @@ static int mddi_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 	return 0;
 }
 
-static void mddi_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_state *state)
+static void mddi_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_commit *state)
 {
 	drm_crtc_vblank_off(crtc);
 }
 
-static void mddi_crtc_get_damage(struct mddi_kms *kms, struct drm_atomic_state *state,
+static void mddi_crtc_get_damage(struct mddi_kms *kms, struct drm_atomic_commit *state,
 				 struct mddi_commit *commit, bool all)
 {
 	const struct drm_crtc_state *crtc_state = drm_atomic_get_new_crtc_state(state, &kms->crtc);
@@ -125,7 +125,7 @@ static void mddi_crtc_read_frame(struct mddi_kms *kms, const struct drm_plane_st
 	drm_gem_fb_end_cpu_access(plane_state->fb, DMA_FROM_DEVICE);
 }
 
-static void mddi_crtc_show_plane(struct mddi_kms *kms, struct drm_atomic_state *state,
+static void mddi_crtc_show_plane(struct mddi_kms *kms, struct drm_atomic_commit *state,
 				 struct mddi_commit *commit)
 {
 	const struct drm_plane_state *old = drm_atomic_get_old_plane_state(state, &kms->plane);
@@ -145,7 +145,7 @@ static void mddi_crtc_show_plane(struct mddi_kms *kms, struct drm_atomic_state *
 
 	mddi_crtc_get_damage(kms, state, commit, all);
 
-	plan = mddi_shadow_is_wanted(&kms->shadow, &kms->bridge.display, commit);
+	plan = mddi_shadow_is_wanted(&kms->shadow, &kms->bridge->display, commit);
 	if (!plan || all || kms->shadow.format != commit->wire.format)
 		mddi_shadow_drop(&kms->shadow);
 	if (plan || READ_ONCE(kms->crc_state) != MDDI_CRC_OFF)
@@ -168,7 +168,7 @@ static void mddi_crtc_show_black(struct mddi_kms *kms, const struct drm_crtc_sta
 	}
 }
 
-static void mddi_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_state *state)
+static void mddi_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_commit *state)
 {
 	struct drm_crtc_state *crtc_state = drm_atomic_get_new_crtc_state(state, crtc);
 	struct drm_plane_state *plane_state = drm_atomic_get_new_plane_state(state, crtc->primary);
@@ -263,7 +263,7 @@ static struct drm_crtc_state *mddi_crtc_duplicate_state(struct drm_crtc *crtc)
 
 static void mddi_crtc_reset(struct drm_crtc *crtc)
 {
-	struct mddi_crtc_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
+	struct mddi_crtc_state *state = kzalloc_obj(*state);
 
 	if (crtc->state)
 		mddi_crtc_destroy_state(crtc, crtc->state);

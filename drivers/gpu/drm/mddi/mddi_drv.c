@@ -6,6 +6,7 @@
 #include <linux/module.h>
 #include <linux/pm.h>
 
+#include <drm/clients/drm_client_setup.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_bridge_connector.h>
 #include <drm/drm_drv.h>
@@ -14,7 +15,6 @@
 #include <drm/drm_gem_framebuffer_helper.h>
 #include <drm/drm_managed.h>
 #include <drm/drm_modeset_helper.h>
-#include <drm/drm_of.h>
 #include <drm/drm_probe_helper.h>
 
 #include "mddi_kms.h"
@@ -28,6 +28,7 @@ static const struct drm_driver mddi_drm_driver = {
 	.driver_features = DRIVER_GEM | DRIVER_MODESET | DRIVER_ATOMIC,
 	.fops = &mddi_fops,
 	DRM_GEM_DMA_DRIVER_OPS_VMAP,
+	DRM_FBDEV_DMA_DRIVER_OPS,
 	.gem_create_object = mddi_gem_create_object,
 	.name = "mddi",
 	.desc = "MDDI display",
@@ -70,7 +71,7 @@ static int mddi_output_init(struct mddi_kms *kms)
 	drm_encoder_helper_add(&kms->encoder, &mddi_encoder_helper_funcs);
 	kms->encoder.possible_crtcs = drm_crtc_mask(&kms->crtc);
 
-	ret = drm_bridge_attach(&kms->encoder, &kms->bridge.base, NULL,
+	ret = drm_bridge_attach(&kms->encoder, &kms->bridge->base, NULL,
 				DRM_BRIDGE_ATTACH_NO_CONNECTOR);
 	if (ret)
 		return ret;
@@ -84,7 +85,7 @@ static int mddi_output_init(struct mddi_kms *kms)
 	if (!connector->state || !kms->crtc.state || !kms->plane.state)
 		return -ENOMEM;
 
-	return drm_connector_attach_encoder(connector, &kms->encoder) ?:
+	return drm_connector_set_orientation_from_panel(connector, kms->bridge->panel.drm) ?:
 	       drm_connector_attach_max_bpc_property(connector, 1, MDDI_MAX_BPC);
 }
 
@@ -113,12 +114,18 @@ static void mddi_drm_put(void *drm)
 	drm_dev_put(drm);
 }
 
+static void mddi_bridge_put(struct drm_device *drm, void *bridge)
+{
+	drm_bridge_put(bridge);
+}
+
 /*
  * The GEM helpers allocate for the DRM device's parent, so that must be the host.
  * devm_drm_dev_alloc() would then tie the device to the host's binding, not ours.
  */
-static struct mddi_kms *mddi_kms_alloc(struct mddi_device *mdev)
+static struct mddi_kms *mddi_kms_alloc(struct mddi_bridge *bridge)
 {
+	struct mddi_device *mdev = bridge->mdev;
 	struct drm_device *drm;
 	struct mddi_kms *kms;
 	int ret;
@@ -127,7 +134,8 @@ static struct mddi_kms *mddi_kms_alloc(struct mddi_device *mdev)
 	if (IS_ERR(drm))
 		return ERR_CAST(drm);
 
-	ret = devm_add_action_or_reset(&mdev->dev, mddi_drm_put, drm);
+	ret = devm_add_action_or_reset(&mdev->dev, mddi_drm_put, drm) ?:
+	      drmm_add_action_or_reset(drm, mddi_bridge_put, drm_bridge_get(&bridge->base));
 	if (ret)
 		return ERR_PTR(ret);
 
@@ -136,88 +144,44 @@ static struct mddi_kms *mddi_kms_alloc(struct mddi_device *mdev)
 		return ERR_PTR(-ENOMEM);
 
 	kms->drm = drm;
+	kms->bridge = bridge;
 
 	return kms;
 }
 
-/* Returns the panel or bridge behind the client, or NULL. @drm, if given, owns it. */
-static struct drm_bridge *mddi_next_bridge(struct mddi_device *mdev, struct mddi_panel *panel,
-					   struct drm_device *drm)
+static void mddi_wait_for_relay(void *relay)
 {
-	struct device *dev = &mdev->dev;
-	struct drm_panel *real = NULL;
-	struct drm_bridge *next;
-	int ret;
-
-	if (!mddi_port_is_connected(mdev, MDDI_PORT_OUTPUT))
-		return NULL;
-
-	ret = drm_of_find_panel_or_bridge(dev->of_node, MDDI_PORT_OUTPUT, 0, &real, &next);
-	if (ret)
-		return dev_err_ptr_probe(dev, ret, "cannot get the panel of port@1\n");
-	if (!real)
-		return next;
-
-	mddi_panel_init(panel, real);
-
-	return drm ? drmm_panel_bridge_add(drm, &panel->base) :
-		     devm_drm_panel_bridge_add(dev, &panel->base);
+	mddi_relay_wait_shown(relay);
 }
 
-static void mddi_wait_for_stream(struct mddi_panel *panel)
+static void mddi_wait_for_painter(void *painter)
 {
-	mddi_stream_wait_shown(&container_of(panel, struct mddi_bridge, panel)->stream);
+	mddi_painter_wait_repainted(painter);
 }
 
-static void mddi_wait_for_painter(struct mddi_panel *panel)
+static int mddi_probe_kms(struct mddi_bridge *bridge)
 {
-	mddi_painter_wait_repainted(&container_of(panel, struct mddi_kms, bridge.panel)->painter);
-}
-
-/* Another driver owns the CRTC, and will find the bridge through the OF graph. */
-static int mddi_probe_bridge(struct mddi_device *mdev)
-{
-	struct mddi_bridge *bridge;
-	struct drm_bridge *next;
-
-	bridge = devm_kzalloc(&mdev->dev, sizeof(*bridge), GFP_KERNEL);
-	if (!bridge)
-		return -ENOMEM;
-
-	next = mddi_next_bridge(mdev, &bridge->panel, NULL);
-	if (IS_ERR(next))
-		return PTR_ERR(next);
-
-	return devm_mddi_bridge_init(bridge, mdev, next) ?:
-	       devm_mddi_panel_follow_link(&bridge->panel, mdev, mddi_wait_for_stream);
-}
-
-static int mddi_probe_kms(struct mddi_device *mdev)
-{
-	struct drm_bridge *next;
+	struct mddi_device *mdev = bridge->mdev;
 	struct mddi_kms *kms;
 	int ret;
 
-	kms = mddi_kms_alloc(mdev);
+	kms = mddi_kms_alloc(bridge);
 	if (IS_ERR(kms))
 		return PTR_ERR(kms);
 
 	dev_set_drvdata(&mdev->dev, kms);
 
-	next = mddi_next_bridge(mdev, &kms->bridge.panel, kms->drm);
-	if (IS_ERR(next))
-		return PTR_ERR(next);
-
-	ret = devm_mddi_bridge_init(&kms->bridge, mdev, next) ?:
+	ret = devm_mddi_bridge_add(bridge) ?:
 	      mddi_modeset_init(kms) ?:
-	      devm_mddi_painter_init(&kms->painter, mdev, &kms->bridge.display, &kms->crtc) ?:
+	      devm_mddi_painter_init(&kms->painter, mdev, &bridge->display, &kms->crtc) ?:
 	      devm_mddi_shadow_init(&kms->shadow, &kms->painter) ?:
-	      devm_mddi_panel_follow_link(&kms->bridge.panel, mdev, mddi_wait_for_painter) ?:
+	      devm_mddi_panel_follow_link(&bridge->panel, mdev, mddi_wait_for_painter,
+					  &kms->painter) ?:
 	      mddi_output_init(kms);
 	if (ret)
 		return dev_err_probe(&mdev->dev, ret, "cannot set up KMS\n");
 
-	if (kms->bridge.display.tear_line) {
+	if (bridge->display.tearing_effect) {
 		ret = devm_mddi_vblank_follow_tear(&kms->vblank, mdev);
 		if (ret)
 			return ret;
@@ -231,15 +195,24 @@ static int mddi_probe_kms(struct mddi_device *mdev)
 		return ret;
 	}
 
-	drm_fbdev_dma_setup(kms->drm, 32);
+	drm_client_setup(kms->drm, NULL);
 
 	return 0;
 }
 
 static int mddi_drm_probe(struct mddi_device *mdev)
 {
-	return mddi_port_is_connected(mdev, MDDI_PORT_INPUT) ? mddi_probe_bridge(mdev) :
-							       mddi_probe_kms(mdev);
+	struct mddi_bridge *bridge = devm_mddi_bridge_alloc(mdev);
+
+	if (IS_ERR(bridge))
+		return PTR_ERR(bridge);
+	if (!bridge->display.video_input)
+		return mddi_probe_kms(bridge);
+
+	/* Another driver owns the CRTC, and will find the bridge through the OF graph. */
+	return devm_mddi_bridge_add(bridge) ?:
+	       devm_mddi_panel_follow_link(&bridge->panel, mdev, mddi_wait_for_relay,
+					   &bridge->relay);
 }
 
 /* NULL where the driver is only a bridge */
@@ -276,69 +249,6 @@ static int mddi_drm_resume(struct device *dev)
 {
 	return drm_mode_config_helper_resume(mddi_dev_to_drm(dev));
 }
-
-static const char * const mddi_planner_modes[] = {
-	[MDDI_PLANNER_AUTO] = "auto",
-	[MDDI_PLANNER_ON] = "on",
-	[MDDI_PLANNER_OFF] = "off",
-};
-
-static ssize_t planner_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	struct mddi_kms *kms = dev_get_drvdata(dev);
-
-	return sysfs_emit(buf, "%s\n", mddi_planner_modes[READ_ONCE(kms->shadow.mode)]);
-}
-
-static ssize_t planner_store(struct device *dev, struct device_attribute *attr, const char *buf,
-			     size_t count)
-{
-	struct mddi_kms *kms = dev_get_drvdata(dev);
-	int mode = sysfs_match_string(mddi_planner_modes, buf);
-
-	if (mode < 0)
-		return mode;
-
-	mddi_shadow_set_mode(&kms->shadow, mode);
-
-	return count;
-}
-static DEVICE_ATTR_RW(planner);
-
-static ssize_t planner_bytes_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	struct mddi_kms *kms = dev_get_drvdata(dev);
-
-	return sysfs_emit(buf, "%zu\n", READ_ONCE(kms->shadow.memory_bytes));
-}
-static DEVICE_ATTR_RO(planner_bytes);
-
-static ssize_t planner_peak_bytes_show(struct device *dev, struct device_attribute *attr, char *buf)
-{
-	struct mddi_kms *kms = dev_get_drvdata(dev);
-
-	return sysfs_emit(buf, "%zu\n", READ_ONCE(kms->shadow.peak_bytes));
-}
-static DEVICE_ATTR_RO(planner_peak_bytes);
-
-static struct attribute *mddi_drm_attrs[] = {
-	&dev_attr_planner.attr,
-	&dev_attr_planner_bytes.attr,
-	&dev_attr_planner_peak_bytes.attr,
-	NULL
-};
-
-static umode_t mddi_drm_attr_is_visible(struct kobject *kobj, struct attribute *attr, int index)
-{
-	return mddi_dev_to_drm(kobj_to_dev(kobj)) ? attr->mode : 0;
-}
-
-static const struct attribute_group mddi_drm_group = {
-	.attrs = mddi_drm_attrs,
-	.is_visible = mddi_drm_attr_is_visible,
-};
-
-__ATTRIBUTE_GROUPS(mddi_drm);
 
 static DEFINE_SIMPLE_DEV_PM_OPS(mddi_drm_pm_ops, mddi_drm_suspend, mddi_drm_resume);
 

@@ -6,6 +6,7 @@
 #include <kunit/visibility.h>
 #include <linux/export.h>
 #include <linux/log2.h>
+#include <linux/mddi/pixel.h>
 #include <linux/minmax.h>
 #include <linux/unaligned.h>
 
@@ -47,7 +48,7 @@ static u16 mddi_depth_min(u16 a, u16 b)
  */
 struct mddi_wire mddi_wire_choose(const struct mddi_caps *caps, struct mddi_look look)
 {
-	unsigned int map_bits = caps->colormap_size ? min(ilog2(caps->colormap_size), 8) : 0;
+	unsigned int map_bits = caps->color_map_size ? min(ilog2(caps->color_map_size), 8) : 0;
 	u16 limit = mddi_depth(look.max_bpc, look.max_bpc, look.max_bpc);
 	u16 rgb = mddi_depth_min(caps->rgb_bits, limit);
 	u16 ycrcb = mddi_depth_min(caps->ycrcb_bits, limit);
@@ -89,7 +90,7 @@ static u8 mddi_widen(unsigned int value, unsigned int bits)
 }
 
 /* The colour map for the indices of @bits that a pixel engine makes of RGB */
-void mddi_palette_fill_cube(u8 *palette, unsigned int bits)
+void mddi_color_map_fill_cube(u8 *color_map, unsigned int bits)
 {
 	unsigned int index, red = (bits + 1) / 3, blue = bits / 3, green = bits - red - blue;
 
@@ -97,17 +98,12 @@ void mddi_palette_fill_cube(u8 *palette, unsigned int bits)
 		u8 level = mddi_widen(index >> blue, green);
 
 		/* A component with no bits follows green, so that white stays pure. */
-		*palette++ = blue ? mddi_widen(index, blue) : level;
-		*palette++ = level;
-		*palette++ = red ? mddi_widen(index >> (green + blue), red) : level;
+		*color_map++ = blue ? mddi_widen(index, blue) : level;
+		*color_map++ = level;
+		*color_map++ = red ? mddi_widen(index >> (green + blue), red) : level;
 	}
 }
-EXPORT_SYMBOL_IF_KUNIT(mddi_palette_fill_cube);
-
-static u32 mddi_xrgb(u32 red, u32 green, u32 blue)
-{
-	return red << 16 | green << 8 | blue;
-}
+EXPORT_SYMBOL_IF_KUNIT(mddi_color_map_fill_cube);
 
 void mddi_gamma_fill(struct mddi_gamma *gamma, const struct drm_color_lut *lut)
 {
@@ -119,7 +115,7 @@ void mddi_gamma_fill(struct mddi_gamma *gamma, const struct drm_color_lut *lut)
 				      drm_color_lut_extract(lut[i].blue, 8));
 
 		gamma->lut[i] = cpu_to_le32(color);
-		put_unaligned_le24(color, &gamma->palette[i * MDDI_MAP_ENTRY_BYTES]);
+		put_unaligned_le24(color, &gamma->color_map[i * MDDI_MAP_ENTRY_BYTES]);
 	}
 }
 
@@ -152,39 +148,6 @@ void mddi_reader_set_table(struct mddi_reader *reader, const struct mddi_gamma *
 	}
 }
 
-/* ITU-R BT.601 with limited range */
-static u32 mddi_xrgb_from_ycrcb(int y, int cr, int cb)
-{
-	int luma = 298 * (y - 16) + 128;
-
-	cr -= 128;
-	cb -= 128;
-
-	return mddi_xrgb(clamp((luma + 409 * cr) >> 8, 0, 255),
-			 clamp((luma - 100 * cb - 208 * cr) >> 8, 0, 255),
-			 clamp((luma + 516 * cb) >> 8, 0, 255));
-}
-
-static u32 mddi_read_pixel(enum mddi_source source, const u8 *row, unsigned int x)
-{
-	u16 rgb565;
-
-	switch (source) {
-	case MDDI_SOURCE_RGB565:
-		rgb565 = get_unaligned_le16(row + 2 * x);
-		return mddi_xrgb(mddi_widen(rgb565 >> 11, 5), mddi_widen(rgb565 >> 5, 6),
-				 mddi_widen(rgb565, 5));
-	case MDDI_SOURCE_RGB888:
-		return get_unaligned_le24(row + 3 * x);
-	case MDDI_SOURCE_BYTE:
-		return mddi_xrgb(1, 1, 1) * row[x];
-	case MDDI_SOURCE_YUYV:
-		return mddi_xrgb_from_ycrcb(row[2 * x], row[x / 2 * 4 + 3], row[x / 2 * 4 + 1]);
-	default:
-		return 0;
-	}
-}
-
 /* Reads a part of a row of the &struct mddi_reader @context, as XRGB8888 with X = 0. */
 void mddi_reader_read(const void *context, unsigned int x, unsigned int y, unsigned int count,
 		      u32 *out)
@@ -194,9 +157,10 @@ void mddi_reader_read(const void *context, unsigned int x, unsigned int y, unsig
 	const u32 *table = reader->table;
 	unsigned int i;
 
+	/* The common format gets a loop with no switch in it. */
 	if (reader->source == MDDI_SOURCE_XRGB8888)
-		for (i = 0, row += 4 * x; i < count; i++, row += 4)
-			out[i] = get_unaligned_le32(row) & 0xffffff;
+		for (i = 0; i < count; i++)
+			out[i] = mddi_read_pixel(MDDI_SOURCE_XRGB8888, row, x + i);
 	else
 		for (i = 0; i < count; i++)
 			out[i] = mddi_read_pixel(reader->source, row, x + i);

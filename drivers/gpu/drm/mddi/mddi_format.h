@@ -6,18 +6,18 @@
 #include <linux/mddi/protocol.h>
 
 #define MDDI_MAX_BPC		8
-#define MDDI_PALETTE_BYTES	(MDDI_LUT_SIZE * MDDI_MAP_ENTRY_BYTES)
+#define MDDI_COLOR_MAP_BYTES	(MDDI_LUT_SIZE * MDDI_MAP_ENTRY_BYTES)
 
 struct drm_color_lut;
 
 /**
  * struct mddi_gamma - a GAMMA_LUT in the two forms that DMA needs
  * @lut: for the pixel engine
- * @palette: for the client's colour map
+ * @color_map: for the client's colour map
  */
 struct mddi_gamma {
 	__le32 lut[MDDI_LUT_SIZE];
-	u8 palette[MDDI_PALETTE_BYTES];
+	u8 color_map[MDDI_COLOR_MAP_BYTES];
 };
 
 /**
@@ -64,7 +64,7 @@ static inline unsigned int mddi_wire_kind(struct mddi_wire wire)
 }
 
 struct mddi_wire mddi_wire_choose(const struct mddi_caps *caps, struct mddi_look look);
-void mddi_palette_fill_cube(u8 *palette, unsigned int bits);
+void mddi_color_map_fill_cube(u8 *color_map, unsigned int bits);
 void mddi_gamma_fill(struct mddi_gamma *gamma, const struct drm_color_lut *lut);
 void mddi_reader_set_table(struct mddi_reader *reader, const struct mddi_gamma *gamma,
 			   struct mddi_wire wire);

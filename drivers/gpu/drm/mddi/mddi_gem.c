@@ -60,7 +60,7 @@ static const struct drm_gem_object_funcs mddi_gem_funcs = {
 
 struct drm_gem_object *mddi_gem_create_object(struct drm_device *drm, size_t size)
 {
-	struct drm_gem_dma_object *obj = kzalloc(sizeof(*obj), GFP_KERNEL);
+	struct drm_gem_dma_object *obj = kzalloc_obj(*obj);
 
 	if (!obj)
 		return ERR_PTR(-ENOMEM);

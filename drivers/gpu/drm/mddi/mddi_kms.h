@@ -24,7 +24,7 @@ enum mddi_crc_state {
  * @plane: the primary plane
  * @crtc: the CRTC
  * @encoder: the encoder
- * @bridge: the link
+ * @bridge: the link; the DRM device holds a reference to it
  * @vblank: the CRTC's vertical blanks
  * @painter: sends the frames
  * @shadow: the planner's state
@@ -38,7 +38,7 @@ struct mddi_kms {
 	struct drm_plane plane;
 	struct drm_crtc crtc;
 	struct drm_encoder encoder;
-	struct mddi_bridge bridge;
+	struct mddi_bridge *bridge;
 	struct mddi_vblank vblank;
 	struct mddi_painter painter;
 	struct mddi_shadow shadow;
@@ -68,8 +68,8 @@ static inline struct mddi_kms *crtc_to_mddi_kms(struct drm_crtc *crtc)
 }
 
 /* mddi_commit.c */
-int mddi_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock);
-void mddi_atomic_commit_tail(struct drm_atomic_state *state);
+int mddi_atomic_commit(struct drm_device *drm, struct drm_atomic_commit *state, bool nonblock);
+void mddi_atomic_commit_tail(struct drm_atomic_commit *state);
 
 /* mddi_crc.c */
 const char *const *mddi_crc_sources(struct drm_crtc *crtc, size_t *count);
@@ -91,5 +91,8 @@ void mddi_plane_get_damage(const struct drm_plane_state *old_state,
 			   const struct drm_plane_state *state, const struct drm_rect *area,
 			   const struct mddi_cost *cost, struct mddi_region *damage);
 struct drm_rect mddi_mode_eye(const struct drm_display_mode *mode, unsigned int eye);
+
+/* mddi_sysfs.c */
+extern const struct attribute_group *mddi_drm_groups[];
 
 #endif

@@ -10,20 +10,20 @@
 /**
  * struct mddi_display - what the device tree says, since no capability does
  * @stereo: the client has a screen for each eye
- * @no_memory: it has no frame memory, and needs every frame
- * @tear_line: its tearing-effect line is wired to the host
+ * @no_frame_memory: it has no frame memory, and needs every frame
+ * @tearing_effect: its tearing-effect line is wired to the host
  * @video_input: another device's CRTC feeds the host's parallel video input
  */
 struct mddi_display {
 	bool stereo;
-	bool no_memory;
-	bool tear_line;
+	bool no_frame_memory;
+	bool tearing_effect;
 	bool video_input;
 };
 
 static inline bool mddi_needs_every_frame(const struct mddi_display *display)
 {
-	return display->no_memory || display->video_input;
+	return display->no_frame_memory || display->video_input;
 }
 
 u64 mddi_link_time_ns(const struct mddi_info *info, u64 bits);

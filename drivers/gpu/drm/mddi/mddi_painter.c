@@ -118,7 +118,7 @@ static void mddi_painter_damage_all(struct mddi_painter *painter)
 	unsigned int view;
 
 	mddi_painter_forget(painter);
-	painter->needs_palette = mddi_wire_kind(painter->wire) == MDDI_FORMAT_KIND_MAP;
+	painter->needs_color_map = mddi_wire_kind(painter->wire) == MDDI_FORMAT_KIND_MAP;
 	for (view = 0; view < mddi_scan_views(painter->frame.scan); view++)
 		mddi_view_damage(painter, view, painter->frame.size);
 }
@@ -216,7 +216,7 @@ static void mddi_painter_take_next(struct mddi_painter *painter)
 
 static bool mddi_painter_repeats(const struct mddi_painter *painter)
 {
-	return painter->display->no_memory && painter->frame.paced && !painter->link_down;
+	return painter->display->no_frame_memory && painter->frame.paced && !painter->link_down;
 }
 
 static void mddi_painter_begin_refresh(struct mddi_painter *painter)
@@ -524,7 +524,7 @@ int devm_mddi_painter_init(struct mddi_painter *painter, struct mddi_device *mde
 	unsigned int i;
 	int ret;
 
-	painter->cube = drm_gem_dma_create(crtc->dev, MDDI_PALETTE_BYTES);
+	painter->cube = drm_gem_dma_create(crtc->dev, MDDI_COLOR_MAP_BYTES);
 	if (IS_ERR(painter->cube))
 		return PTR_ERR(painter->cube);
 
@@ -543,7 +543,7 @@ int devm_mddi_painter_init(struct mddi_painter *painter, struct mddi_device *mde
 		piece->painter = painter;
 		piece->req.complete = mddi_piece_complete;
 		piece->req.video.rects = piece->rects;
-		piece->req.fleeting = display->no_memory;
+		piece->req.fleeting = display->no_frame_memory;
 	}
 
 	ret = drmm_add_action_or_reset(crtc->dev, mddi_painter_release, painter) ?:

@@ -142,7 +142,7 @@ struct mddi_piece {
  * @views: its views
  * @turn: the view that is sent in this refresh, where they take turns
  * @plan: drawing packets for the next piece, or NULL
- * @needs_palette: the next piece must load the colour map
+ * @needs_color_map: the next piece must load the colour map
  * @needs_sync: the next piece must wait for the tearing-effect line
  * @next: the frame that waits to become current
  * @next_damage: where it differs from the current one, for each eye
@@ -185,7 +185,7 @@ struct mddi_painter {
 	struct mddi_view views[MDDI_MAX_VIEWS];
 	unsigned int turn;
 	const struct mddi_plan *plan;
-	bool needs_palette;
+	bool needs_color_map;
 	bool needs_sync;
 
 	struct mddi_frame next;

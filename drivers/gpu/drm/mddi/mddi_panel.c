@@ -1,90 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * A client shows noise from power-on until it is painted, and loses power with no
- * commit. So DRM is given a panel that forwards to the real one, which is enabled
- * only while DRM wants that and the client has its picture.
+ * The panel behind a client. The client shows noise from power-on until it is painted, and
+ * loses power with no commit. So the panel is enabled only while DRM wants that and the
+ * client has its picture, which DRM's panel bridge has no way to know.
  */
 
 #include <linux/devm-helpers.h>
 
-#include <drm/drm_connector.h>
+#include <drm/drm_panel.h>
 
 #include "mddi_panel.h"
 
-static struct mddi_panel *to_mddi_panel(struct drm_panel *base)
-{
-	return container_of(base, struct mddi_panel, base);
-}
-
-static int mddi_panel_apply(struct mddi_panel *panel)
+static void mddi_panel_apply(struct mddi_panel *panel)
 {
 	bool enable = panel->wanted && !panel->dark;
 
 	lockdep_assert_held(&panel->lock);
 
-	if (enable == panel->real->enabled)
-		return 0;
+	if (enable == panel->drm->enabled)
+		return;
 
-	return enable ? drm_panel_enable(panel->real) : drm_panel_disable(panel->real);
+	if (enable)
+		drm_panel_enable(panel->drm);
+	else
+		drm_panel_disable(panel->drm);
 }
 
-static int mddi_panel_want(struct mddi_panel *panel, bool wanted)
+void mddi_panel_want(struct mddi_panel *panel, bool wanted)
 {
-	int ret;
+	if (!panel->drm)
+		return;
 
 	guard(mutex)(&panel->lock);
 
 	panel->wanted = wanted;
-	ret = mddi_panel_apply(panel);
-	if (ret)
-		panel->wanted = !wanted;
-
-	return ret;
+	mddi_panel_apply(panel);
 }
-
-static int mddi_panel_enable(struct drm_panel *base)
-{
-	return mddi_panel_want(to_mddi_panel(base), true);
-}
-
-static int mddi_panel_disable(struct drm_panel *base)
-{
-	return mddi_panel_want(to_mddi_panel(base), false);
-}
-
-static int mddi_panel_prepare(struct drm_panel *base)
-{
-	return drm_panel_prepare(to_mddi_panel(base)->real);
-}
-
-static int mddi_panel_unprepare(struct drm_panel *base)
-{
-	return drm_panel_unprepare(to_mddi_panel(base)->real);
-}
-
-static int mddi_panel_get_modes(struct drm_panel *base, struct drm_connector *connector)
-{
-	return drm_panel_get_modes(to_mddi_panel(base)->real, connector);
-}
-
-static enum drm_panel_orientation mddi_panel_get_orientation(struct drm_panel *base)
-{
-	struct drm_panel *real = to_mddi_panel(base)->real;
-
-	if (!real->funcs || !real->funcs->get_orientation)
-		return DRM_MODE_PANEL_ORIENTATION_UNKNOWN;
-
-	return real->funcs->get_orientation(real);
-}
-
-static const struct drm_panel_funcs mddi_panel_funcs = {
-	.prepare = mddi_panel_prepare,
-	.enable = mddi_panel_enable,
-	.disable = mddi_panel_disable,
-	.unprepare = mddi_panel_unprepare,
-	.get_modes = mddi_panel_get_modes,
-	.get_orientation = mddi_panel_get_orientation,
-};
 
 static void mddi_panel_light_work(struct work_struct *work)
 {
@@ -93,7 +44,7 @@ static void mddi_panel_light_work(struct work_struct *work)
 	scoped_guard(mutex, &panel->lock)
 		panel->waited_for = panel->repainting;
 
-	panel->wait_shown(panel);
+	panel->wait_shown(panel->context);
 
 	guard(mutex)(&panel->lock);
 
@@ -117,32 +68,47 @@ static int mddi_panel_notify(struct notifier_block *nb, unsigned long event, voi
 	panel->waited_for = false;
 	mddi_panel_apply(panel);
 	if (panel->repainting)
-		queue_work(system_long_wq, &panel->light_work);
+		queue_work(system_dfl_long_wq, &panel->light_work);
 
 	return NOTIFY_OK;
 }
 
-void mddi_panel_init(struct mddi_panel *panel, struct drm_panel *real)
+static void mddi_panel_put(void *drm)
 {
-	drm_panel_init(&panel->base, real->dev, &mddi_panel_funcs, real->connector_type);
-	/* DRM holds this while it prepares a panel, and ours prepares another. */
-	lockdep_set_subclass(&panel->base.follower_lock, SINGLE_DEPTH_NESTING);
-	panel->base.prepare_prev_first = real->prepare_prev_first;
-	panel->real = real;
-	mutex_init(&panel->lock);
+	drm_panel_put(drm);
 }
 
-/* Does nothing for a @panel that mddi_panel_init() has not seen. */
+/* Takes over the caller's reference to @drm. */
+int devm_mddi_panel_init(struct mddi_panel *panel, struct device *dev, struct drm_panel *drm)
+{
+	int ret;
+
+	ret = devm_add_action_or_reset(dev, mddi_panel_put, drm);
+	if (ret)
+		return ret;
+
+	/* The link's events reach the panel at any time, so its driver must not leave first. */
+	if (!device_link_add(dev, drm->dev, DL_FLAG_AUTOPROBE_CONSUMER))
+		return dev_err_probe(dev, -EINVAL, "cannot link to the panel\n");
+
+	panel->drm = drm;
+	mutex_init(&panel->lock);
+
+	return 0;
+}
+
+/* Does nothing on a board without a panel. */
 int devm_mddi_panel_follow_link(struct mddi_panel *panel, struct mddi_device *mdev,
-				void (*wait_shown)(struct mddi_panel *panel))
+				void (*wait_shown)(void *context), void *context)
 {
 	struct mddi_info info;
 	int ret;
 
-	if (!panel->real)
+	if (!panel->drm)
 		return 0;
 
 	panel->wait_shown = wait_shown;
+	panel->context = context;
 	panel->notifier.notifier_call = mddi_panel_notify;
 	/* The repaint must have begun before anything waits for it. */
 	panel->notifier.priority = -1;

@@ -183,13 +183,13 @@ static void mddi_piece_time(struct mddi_piece *piece)
 	}
 }
 
-static void mddi_piece_load_palette(struct mddi_piece *piece)
+static void mddi_piece_load_color_map(struct mddi_piece *piece)
 {
 	struct mddi_painter *painter = piece->painter;
 	unsigned int bits = FIELD_GET(MDDI_FORMAT_SIZE, painter->wire.format);
-	struct drm_gem_dma_object *palette = painter->wire.raw ? painter->frame.buffers.gamma :
+	struct drm_gem_dma_object *color_map = painter->wire.raw ? painter->frame.buffers.gamma :
 								 painter->cube;
-	size_t offset = painter->wire.raw ? offsetof(struct mddi_gamma, palette) : 0;
+	size_t offset = painter->wire.raw ? offsetof(struct mddi_gamma, color_map) : 0;
 	struct mddi_draw *draw = piece->setup;
 
 	*draw = (struct mddi_draw) {
@@ -197,9 +197,9 @@ static void mddi_piece_load_palette(struct mddi_piece *piece)
 		.data_bytes = MDDI_MAP_ENTRY_BYTES << bits,
 	};
 	if (!painter->wire.raw)
-		mddi_palette_fill_cube(palette->vaddr, bits);
-	draw->data = palette->dma_addr + offset;
-	draw->data_vaddr = palette->vaddr + offset;
+		mddi_color_map_fill_cube(color_map->vaddr, bits);
+	draw->data = color_map->dma_addr + offset;
+	draw->data_vaddr = color_map->vaddr + offset;
 
 	/* A damaged plan may have left an index transparent. */
 	if (painter->info.caps.features & MDDI_FEATURE_TRANSPARENCY)
@@ -210,7 +210,7 @@ static void mddi_piece_load_palette(struct mddi_piece *piece)
 
 	piece->req.draws = piece->setup;
 	piece->req.num_draws = draw + 1 - piece->setup;
-	painter->needs_palette = false;
+	painter->needs_color_map = false;
 }
 
 static int mddi_compare_tops(const void *a, const void *b)
@@ -230,7 +230,7 @@ bool mddi_piece_fill(struct mddi_piece *piece, unsigned int view)
 	if (!sending->count) {
 		mddi_region_copy(sending, &painter->views[view].waiting);
 		painter->views[view].waiting.count = 0;
-		if (painter->display->tear_line)
+		if (painter->display->tearing_effect)
 			sort(sending->rects, sending->count, sizeof(sending->rects[0]),
 			     mddi_compare_tops, NULL);
 	}
@@ -258,15 +258,15 @@ bool mddi_piece_fill(struct mddi_piece *piece, unsigned int view)
 	if (!req->video.num_rects && !painter->plan)
 		return false;
 
-	if (painter->display->tear_line)
+	if (painter->display->tearing_effect)
 		mddi_piece_time(piece);
 
 	if (painter->plan) {
 		req->draws = painter->plan->draws;
 		req->num_draws = painter->plan->num_draws;
 		painter->plan = NULL;
-	} else if (painter->needs_palette) {
-		mddi_piece_load_palette(piece);
+	} else if (painter->needs_color_map) {
+		mddi_piece_load_color_map(piece);
 	}
 
 	return true;
@@ -290,7 +290,7 @@ void mddi_piece_redo(struct mddi_piece *piece)
 		mddi_damage_draws(painter, req->draws, req->num_draws);
 	} else if (req->num_draws && mddi_wire_kind(painter->wire) == MDDI_FORMAT_KIND_MAP) {
 		/* The pieces behind it had the wrong colours too. */
-		painter->needs_palette = true;
+		painter->needs_color_map = true;
 		for (view = 0; view < mddi_scan_views(piece->scan); view++)
 			mddi_view_damage(painter, view, painter->frame.size);
 	}

@@ -45,10 +45,10 @@ unsigned int mddi_plan_map_bits(const struct mddi_planner *p)
 	const struct mddi_caps *caps = &p->in->info->caps;
 	unsigned int bits;
 
-	if (caps->colormap_size < 2 || !mddi_plan_packet_room(p, MDDI_DRAW_BITMAP))
+	if (caps->color_map_size < 2 || !mddi_plan_packet_room(p, MDDI_DRAW_BITMAP))
 		return 0;
 
-	bits = ilog2(min(caps->colormap_size, MDDI_PLAN_COLORS));
+	bits = ilog2(min(caps->color_map_size, MDDI_PLAN_COLORS));
 
 	return caps->features & MDDI_FEATURE_PACKED_VIDEO ? rounddown_pow_of_two(bits) : bits;
 }
@@ -221,7 +221,7 @@ static void mddi_add_bitmap(struct mddi_planner *p, const struct drm_rect *rect,
 			mddi_pack(&packer, index, bits);
 		}
 	}
-	mddi_pack_end_byte(&packer);
+	mddi_packer_finish(&packer);
 }
 
 void mddi_plan_end_transparency(struct mddi_planner *p)

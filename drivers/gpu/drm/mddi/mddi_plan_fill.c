@@ -148,7 +148,7 @@ void mddi_plan_add_tile(struct mddi_planner *p, const struct drm_rect *rect,
 
 		for (x = 0; x < tile->width; x++)
 			mddi_pack(&packer, mddi_wire_pixel(format, row[x]), p->cost.pixel_bits);
-		mddi_pack_end_byte(&packer);
+		mddi_packer_finish(&packer);
 	}
 }
 

@@ -13,8 +13,12 @@
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 #include <drm/drm_gem_dma_helper.h>
+#include <drm/drm_print.h>
 
 #include "mddi_kms.h"
+
+/* Each clip costs a search for the best merge, and a blob can hold millions. */
+#define MDDI_MAX_CLIPS	4096
 
 static const u32 mddi_plane_formats[] = {
 	DRM_FORMAT_XRGB8888,
@@ -119,18 +123,22 @@ void mddi_plane_get_damage(const struct drm_plane_state *old_state,
 			mddi_region_add(damage, &clip, cost);
 		}
 
-		/* Nothing limits the number of clips. */
 		cond_resched();
 	}
 
 	mddi_region_simplify(damage, cost);
 }
 
-static int mddi_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_state *state)
+static int mddi_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_commit *state)
 {
 	struct drm_plane_state *new_state = drm_atomic_get_new_plane_state(state, plane);
 	struct drm_crtc_state *crtc_state = NULL;
 	int ret;
+
+	if (drm_plane_get_damage_clips_count(new_state) > MDDI_MAX_CLIPS) {
+		drm_dbg_kms(plane->dev, "an update may have at most %u clips\n", MDDI_MAX_CLIPS);
+		return -EINVAL;
+	}
 
 	if (new_state->crtc)
 		crtc_state = drm_atomic_get_new_crtc_state(state, new_state->crtc);
@@ -172,7 +180,7 @@ static void mddi_plane_panic_flush(struct drm_plane *plane)
 }
 
 /* The CRTC's flush sends the plane, since it also has the event and the timing. */
-static void mddi_plane_atomic_update(struct drm_plane *plane, struct drm_atomic_state *state)
+static void mddi_plane_atomic_update(struct drm_plane *plane, struct drm_atomic_commit *state)
 {
 }
 

@@ -6,6 +6,7 @@
 #ifndef _MDDI_PLANNER_H
 #define _MDDI_PLANNER_H
 
+#include <linux/mddi/pixel.h>
 #include <linux/minmax.h>
 
 #include "mddi_plan.h"
@@ -84,27 +85,6 @@ struct mddi_planner {
 	struct mddi_colors loaded;
 	struct mddi_colors needed;
 };
-
-/* Gathers values into bytes, the lowest bit first. */
-struct mddi_packer {
-	u8 *out;
-	u32 pending;
-	unsigned int bits;
-};
-
-static inline void mddi_pack(struct mddi_packer *packer, u32 value, unsigned int bits)
-{
-	packer->pending |= value << packer->bits;
-	for (packer->bits += bits; packer->bits >= BITS_PER_BYTE; packer->bits -= BITS_PER_BYTE) {
-		*packer->out++ = packer->pending;
-		packer->pending >>= BITS_PER_BYTE;
-	}
-}
-
-static inline void mddi_pack_end_byte(struct mddi_packer *packer)
-{
-	mddi_pack(packer, 0, -packer->bits % BITS_PER_BYTE);
-}
 
 static inline u32 mddi_color(u32 shadow_pixel)
 {

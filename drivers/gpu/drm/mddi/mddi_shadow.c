@@ -43,7 +43,7 @@ static bool mddi_can_plan(const struct mddi_display *display, const struct mddi_
 	const struct mddi_caps *caps = &commit->info.caps;
 
 	return commit->info.connected && caps->features & MDDI_DRAW_FEATURES &&
-	       !display->no_memory && commit->frame.scan == MDDI_SCAN_WHOLE &&
+	       !display->no_frame_memory && commit->frame.scan == MDDI_SCAN_WHOLE &&
 	       mddi_wire_kind(commit->wire) == MDDI_FORMAT_KIND_RGB &&
 	       commit->frame.size.x2 == caps->width && commit->frame.size.y2 == caps->height;
 }
@@ -85,7 +85,7 @@ bool mddi_shadow_is_wanted(struct mddi_shadow *shadow, const struct mddi_display
 		return true;
 
 	/* A plan cannot follow the client's scan. */
-	if (display->tear_line)
+	if (display->tearing_effect)
 		return false;
 
 	shadow->resting = shadow->resting && time_before(jiffies, shadow->rest_until);
@@ -270,7 +270,7 @@ static bool mddi_shadow_make_plan(struct mddi_shadow *shadow, const struct mddi_
 
 static void mddi_shadow_tidy_in(struct mddi_shadow *shadow, unsigned long delay)
 {
-	mod_delayed_work(system_unbound_wq, &shadow->tidy_work, delay);
+	mod_delayed_work(system_dfl_wq, &shadow->tidy_work, delay);
 }
 
 /*
@@ -344,7 +344,7 @@ static void mddi_shadow_tidy(struct work_struct *work)
 
 	/* Not mddi_shadow_tidy_in(), which would put off a change of mode. */
 	if (shadow->data || (shadow->frame && mode != MDDI_PLANNER_ON))
-		queue_delayed_work(system_unbound_wq, &shadow->tidy_work,
+		queue_delayed_work(system_dfl_wq, &shadow->tidy_work,
 				   shadow->data || shadow->backlog || keep <= 0 ?
 				   msecs_to_jiffies(MDDI_TIDY_MS) : keep);
 }

@@ -110,8 +110,7 @@ int drmm_mddi_vblank_init(struct drm_device *drm, struct mddi_vblank *vblank,
 	vblank->tick = tick;
 	vblank->period_ns = NSEC_PER_SEC;
 	vblank->notifier.notifier_call = mddi_vblank_tear;
-	hrtimer_init(&vblank->timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
-	vblank->timer.function = mddi_vblank_timer;
+	hrtimer_setup(&vblank->timer, mddi_vblank_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	spin_lock_init(&vblank->lock);
 
 	/* The grid keeps the count, so an idle screen needs no interrupt. */

@@ -30,7 +30,7 @@ struct foreign {
 	struct drm_crtc crtc;
 	struct drm_encoder encoder;
 	struct drm_connector *connector;
-	struct mddi_bridge bridge;
+	struct mddi_bridge *bridge;
 };
 
 static const struct drm_driver foreign_driver = {
@@ -67,7 +67,7 @@ static void release_function(struct device *dev)
 /* A function with no link: until a commit, the bridge reads only its copy of the client. */
 static struct mddi_device *add_function(struct kunit *test)
 {
-	struct mddi_device *mdev = kzalloc(sizeof(*mdev), GFP_KERNEL);
+	struct mddi_device *mdev = kzalloc_obj(*mdev);
 
 	KUNIT_ASSERT_NOT_NULL(test, mdev);
 	mdev->dev.init_name = "mddi-kunit-display";
@@ -105,15 +105,17 @@ static struct foreign *attach(struct kunit *test)
 	struct foreign *f = add_foreign(test);
 	struct drm_mode_config *config = &f->drm.mode_config;
 
-	f->bridge.display.video_input = true;
-	mddi_bridge_init(&f->bridge, mdev, NULL);
-	KUNIT_ASSERT_EQ(test, drm_bridge_attach(&f->encoder, &f->bridge.base, NULL, way->flags), 0);
+	f->bridge = devm_mddi_bridge_alloc(mdev);
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, f->bridge);
+	f->bridge->display.video_input = true;
+	KUNIT_ASSERT_EQ(test, devm_drm_bridge_add(&mdev->dev, &f->bridge->base), 0);
+	KUNIT_ASSERT_EQ(test, drm_bridge_attach(&f->encoder, &f->bridge->base, NULL, way->flags),
+			0);
 
 	if (way->flags & DRM_BRIDGE_ATTACH_NO_CONNECTOR) {
 		KUNIT_ASSERT_EQ(test, config->num_connector, 0);
 		f->connector = drm_bridge_connector_init(&f->drm, &f->encoder);
 		KUNIT_ASSERT_NOT_ERR_OR_NULL(test, f->connector);
-		KUNIT_ASSERT_EQ(test, drm_connector_attach_encoder(f->connector, &f->encoder), 0);
 	}
 
 	KUNIT_ASSERT_EQ(test, config->num_connector, 1);
@@ -135,7 +137,7 @@ static int probe(struct foreign *f)
 
 static int plug(struct foreign *f, u16 rgb_bits, unsigned int rate_kbps)
 {
-	f->bridge.info = (struct mddi_info) {
+	f->bridge->info = (struct mddi_info) {
 		.connected = true,
 		.max_rate_kbps = rate_kbps,
 		.caps.width = WIDTH,
@@ -153,7 +155,7 @@ static struct drm_display_mode *first_mode(struct foreign *f)
 	return list_first_entry(&f->connector->modes, struct drm_display_mode, head);
 }
 
-static int check_state(struct foreign *f, struct drm_atomic_state *state)
+static int check_state(struct foreign *f, struct drm_atomic_commit *state)
 {
 	struct drm_connector_state *conn_state;
 	struct drm_crtc_state *crtc_state;
@@ -176,7 +178,7 @@ static int check_state(struct foreign *f, struct drm_atomic_state *state)
 /* Checks a modeset to the first mode. Returns the bus format for the CRTC, or an error. */
 static int negotiate(struct foreign *f)
 {
-	struct drm_atomic_state *state = drm_atomic_state_alloc(&f->drm);
+	struct drm_atomic_commit *state = drm_atomic_commit_alloc(&f->drm);
 	struct drm_modeset_acquire_ctx ctx;
 	struct drm_device *drm = &f->drm;
 	int ret;
@@ -187,10 +189,10 @@ static int negotiate(struct foreign *f)
 	DRM_MODESET_LOCK_ALL_BEGIN(drm, ctx, 0, ret);
 	state->acquire_ctx = &ctx;
 	ret = check_state(f, state) ?:
-	      drm_atomic_get_new_bridge_state(state, &f->bridge.base)->input_bus_cfg.format;
-	drm_atomic_state_clear(state);
+	      drm_atomic_get_new_bridge_state(state, &f->bridge->base)->input_bus_cfg.format;
+	drm_atomic_commit_clear(state);
 	DRM_MODESET_LOCK_ALL_END(drm, ctx, ret);
-	drm_atomic_state_put(state);
+	drm_atomic_commit_put(state);
 
 	return ret;
 }
@@ -214,7 +216,7 @@ static void detects_the_client(struct kunit *test)
 	plug(f, 0x888, FAST_KBPS);
 	KUNIT_EXPECT_EQ(test, f->connector->status, connector_status_connected);
 
-	f->bridge.info.connected = false;
+	f->bridge->info.connected = false;
 	KUNIT_EXPECT_EQ(test, probe(f), 0);
 	KUNIT_EXPECT_EQ(test, f->connector->status, connector_status_disconnected);
 }
@@ -228,7 +230,7 @@ static void offers_what_the_link_carries(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, first_mode(f)->vdisplay, HEIGHT);
 	KUNIT_EXPECT_EQ(test, drm_mode_vrefresh(first_mode(f)), FRAME_RATE);
 
-	f->bridge.info.max_rate_kbps = SLOW_KBPS;
+	f->bridge->info.max_rate_kbps = SLOW_KBPS;
 	KUNIT_EXPECT_EQ(test, negotiate(f), -EINVAL);
 	KUNIT_ASSERT_EQ(test, probe(f), 1);
 	KUNIT_EXPECT_EQ(test, drm_mode_vrefresh(first_mode(f)), FRAME_RATE / 2);

@@ -9,7 +9,7 @@
 #include "../mddi_format.h"
 
 #define PACKED	.features = MDDI_FEATURE_PACKED_VIDEO
-#define ABLE	.rgb_bits = 0x888, .ycrcb_bits = 0x888, .grey_bits = 8, .colormap_size = 256
+#define ABLE	.rgb_bits = 0x888, .ycrcb_bits = 0x888, .grey_bits = 8, .color_map_size = 256
 
 #define XRGB	MDDI_SOURCE_XRGB8888
 #define RGB565	MDDI_SOURCE_RGB565
@@ -30,17 +30,18 @@ static const struct choice {
 	{ "RGB565 with gamma", { ABLE, PACKED }, { RGB565, true, 8 }, { 0x5888 } },
 	{ "RGB565 unpacked", { ABLE }, { RGB565, false, 8 }, { 0x4888 } },
 	{ "indices", { ABLE, PACKED }, { BYTE, true, 8 }, { 0x3008, true } },
-	{ "small map", { .rgb_bits = 0x888, .colormap_size = 255 }, { BYTE, true, 8 }, { 0x4888 } },
+	{ "small map", { .rgb_bits = 0x888, .color_map_size = 255 },
+	  { BYTE, true, 8 }, { 0x4888 } },
 	{ "grey", { ABLE, PACKED }, { BYTE, false, 8 }, { 0x1008 } },
 	{ "coarse grey", { .rgb_bits = 0x565, .grey_bits = 5 }, { BYTE, false, 8 }, { 0x4565 } },
 	{ "YUYV", { ABLE, PACKED }, { YUYV, false, 8 }, { 0x7888, true } },
 	{ "YUYV with gamma", { ABLE, PACKED }, { YUYV, true, 8 }, { 0x7888 } },
 	{ "YUYV as RGB", { .rgb_bits = 0x666 }, { YUYV, false, 8 }, { 0x4666 } },
 	{ "no RGB", { .ycrcb_bits = 0x866, .grey_bits = 8 }, { XRGB, false, 8 }, { 0x6866 } },
-	{ "cube", { .grey_bits = 8, .colormap_size = 8 }, { XRGB, false, 8 }, { 0x2003 } },
-	{ "no cube", { .grey_bits = 4, .colormap_size = 7 }, { XRGB, false, 8 }, { 0x0004 } },
-	{ "huge map", { .colormap_size = 65536 }, { XRGB, false, 8 }, { 0x2008 } },
-	{ "cube and max bpc", { .colormap_size = 256 }, { XRGB, false, 2 }, { 0x2006 } },
+	{ "cube", { .grey_bits = 8, .color_map_size = 8 }, { XRGB, false, 8 }, { 0x2003 } },
+	{ "no cube", { .grey_bits = 4, .color_map_size = 7 }, { XRGB, false, 8 }, { 0x0004 } },
+	{ "huge map", { .color_map_size = 65536 }, { XRGB, false, 8 }, { 0x2008 } },
+	{ "cube and max bpc", { .color_map_size = 256 }, { XRGB, false, 2 }, { 0x2006 } },
 };
 
 static void wire_suits_client_and_picture(struct kunit *test)
@@ -55,24 +56,25 @@ static void wire_suits_client_and_picture(struct kunit *test)
 	}
 }
 
-static u32 entry(const u8 *palette, unsigned int index)
+static u32 entry(const u8 *color_map, unsigned int index)
 {
-	return get_unaligned_le24(palette + index * MDDI_MAP_ENTRY_BYTES);
+	return get_unaligned_le24(color_map + index * MDDI_MAP_ENTRY_BYTES);
 }
 
 static void cube_runs_from_black_to_white(struct kunit *test)
 {
-	u8 *palette = kunit_kzalloc(test, MDDI_PALETTE_BYTES + MDDI_MAP_ENTRY_BYTES, GFP_KERNEL);
+	u8 *color_map = kunit_kzalloc(test, MDDI_COLOR_MAP_BYTES + MDDI_MAP_ENTRY_BYTES,
+				      GFP_KERNEL);
 	unsigned int bits;
 
-	KUNIT_ASSERT_NOT_NULL(test, palette);
+	KUNIT_ASSERT_NOT_NULL(test, color_map);
 
 	for (bits = 1; bits <= 8; bits++) {
-		memset(palette, 0x5a, MDDI_PALETTE_BYTES + MDDI_MAP_ENTRY_BYTES);
-		mddi_palette_fill_cube(palette, bits);
-		KUNIT_EXPECT_EQ(test, entry(palette, 0), 0);
-		KUNIT_EXPECT_EQ(test, entry(palette, BIT(bits) - 1), 0xffffff);
-		KUNIT_EXPECT_EQ(test, entry(palette, BIT(bits)), 0x5a5a5a);
+		memset(color_map, 0x5a, MDDI_COLOR_MAP_BYTES + MDDI_MAP_ENTRY_BYTES);
+		mddi_color_map_fill_cube(color_map, bits);
+		KUNIT_EXPECT_EQ(test, entry(color_map, 0), 0);
+		KUNIT_EXPECT_EQ(test, entry(color_map, BIT(bits) - 1), 0xffffff);
+		KUNIT_EXPECT_EQ(test, entry(color_map, BIT(bits)), 0x5a5a5a);
 	}
 }
 
@@ -84,14 +86,14 @@ static void cube_has_red_high_and_blue_low(struct kunit *test)
 		{ 3, 0x01, 0x0000ff }, { 3, 0x02, 0x00ff00 }, { 3, 0x04, 0xff0000 },
 		{ 4, 0x02, 0x005500 }, { 6, 0x1b, 0x55aaff }, { 8, 0x8d, 0x926d55 },
 	};
-	u8 *palette = kunit_kzalloc(test, MDDI_PALETTE_BYTES, GFP_KERNEL);
+	u8 *color_map = kunit_kzalloc(test, MDDI_COLOR_MAP_BYTES, GFP_KERNEL);
 	unsigned int i;
 
-	KUNIT_ASSERT_NOT_NULL(test, palette);
+	KUNIT_ASSERT_NOT_NULL(test, color_map);
 
 	for (i = 0; i < ARRAY_SIZE(cases); i++) {
-		mddi_palette_fill_cube(palette, cases[i][0]);
-		KUNIT_EXPECT_EQ(test, entry(palette, cases[i][1]), cases[i][2]);
+		mddi_color_map_fill_cube(color_map, cases[i][0]);
+		KUNIT_EXPECT_EQ(test, entry(color_map, cases[i][1]), cases[i][2]);
 	}
 }
 

@@ -105,7 +105,7 @@ static struct rig *rig_reset(struct kunit *test, int width, int height, unsigned
 	rig_free_buffers(rig);
 	memset(rig, 0, sizeof(*rig));
 	rig->info = (struct mddi_info) {
-		.caps = { .features = ALL_FEATURES, .colormap_size = 256 },
+		.caps = { .features = ALL_FEATURES, .color_map_size = 256 },
 		.video_overhead = 24,
 		.draw_overhead = {
 			[MDDI_DRAW_MOVE] = 17, [MDDI_DRAW_FILL] = 19, [MDDI_DRAW_PATTERN] = 21,
@@ -623,7 +623,7 @@ static struct rig *random_rig(struct kunit *test, unsigned int seed)
 	for (i = 0; i < ARRAY_SIZE(features); i++)
 		if (seed & BIT(i))
 			rig->info.caps.features &= ~features[i];
-	rig->info.caps.colormap_size = map_sizes[mddi_scene_random(&dice, ARRAY_SIZE(map_sizes))];
+	rig->info.caps.color_map_size = map_sizes[mddi_scene_random(&dice, ARRAY_SIZE(map_sizes))];
 	if (!mddi_scene_random(&dice, 4))
 		rig->in.max_packet_bytes = 10 + mddi_scene_random(&dice, 90);
 	rig->restless = !mddi_scene_random(&dice, 4);

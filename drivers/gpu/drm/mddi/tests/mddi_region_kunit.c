@@ -174,6 +174,6 @@ static struct kunit_suite region_suite = {
 
 kunit_test_suite(region_suite);
 
-MODULE_IMPORT_NS(EXPORTED_FOR_KUNIT_TESTING);
+MODULE_IMPORT_NS("EXPORTED_FOR_KUNIT_TESTING");
 MODULE_DESCRIPTION("KUnit tests for the MDDI display driver");
 MODULE_LICENSE("GPL");

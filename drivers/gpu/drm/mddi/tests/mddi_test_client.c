@@ -90,7 +90,7 @@ static bool format_is_allowed(const struct mddi_plan_input *in, u16 format)
 	if (format & 0x1000 && !(caps->features & MDDI_FEATURE_PACKED_VIDEO))
 		return false;
 	if (is_map(format))
-		return size >= 1 && size <= 8 && 1 << size <= caps->colormap_size;
+		return size >= 1 && size <= 8 && 1 << size <= caps->color_map_size;
 
 	return format == in->format;
 }
@@ -204,7 +204,7 @@ static const char *run_draw(struct mddi_test_client *client, const struct mddi_p
 	case MDDI_DRAW_BITMAP:
 		return run_paint(client, in, draw, data);
 	case MDDI_DRAW_COLOR_MAP:
-		if (!entries || draw->data_bytes % 3 || entries > caps->colormap_size ||
+		if (!entries || draw->data_bytes % 3 || entries > caps->color_map_size ||
 		    entries > ARRAY_SIZE(client->map))
 			return "a colour map has the wrong size";
 		for (i = 0; i < entries; i++)
