@@ -10,7 +10,7 @@ MDDI_FIXTURE(unbind, ANY_BOARD);
 FIXTURE_VARIANT(unbind) { const char *device; };
 FIXTURE_VARIANT_ADD(unbind, display) { DISPLAY_DIR };
 FIXTURE_VARIANT_ADD(unbind, host) { HOST_DIR };
-FIXTURE_VARIANT_ADD(unbind, phy) { HOST_DIR "/supplier:phy:*/supplier/../.." };
+FIXTURE_VARIANT_ADD(unbind, phy) { PHY_DIR };
 
 TEST_F(unbind, with_the_file_open_and_a_flip_pending)
 {

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fcntl.h>
 #include <glob.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,12 +9,7 @@
 
 #include "binding.h"
 
-struct binding {
-	char device[PATH_MAX];
-	char driver[PATH_MAX];
-};
-
-static void find_binding(struct binding *binding, const char *pattern)
+void find_binding(struct binding *binding, const char *pattern)
 {
 	char path[PATH_MAX + 16];
 	glob_t found;
@@ -28,7 +22,7 @@ static void find_binding(struct binding *binding, const char *pattern)
 		fail("%s has no driver", binding->device);
 }
 
-static int try_write_binding(const struct binding *binding, const char *file)
+int try_write_binding(const struct binding *binding, const char *file)
 {
 	char path[PATH_MAX + 16];
 
@@ -37,7 +31,7 @@ static int try_write_binding(const struct binding *binding, const char *file)
 }
 
 /* The kernel may be binding it too. */
-static void bind_device(const struct binding *binding)
+void bind_device(const struct binding *binding)
 {
 	char path[PATH_MAX + 16];
 

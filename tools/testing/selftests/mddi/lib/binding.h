@@ -3,7 +3,22 @@
 #ifndef MDDI_SELFTESTS_BINDING_H
 #define MDDI_SELFTESTS_BINDING_H
 
+#include <limits.h>
+
 #include "tuning.h"
+
+#define PHY_DIR		HOST_DIR "/supplier:phy:*/supplier/../.."
+
+/* The directories of a device and of its driver */
+struct binding {
+	char device[PATH_MAX];
+	char driver[PATH_MAX];
+};
+
+void find_binding(struct binding *binding, const char *pattern);
+/* Writes the device's name to one of the driver's files. Returns 0 or a negative errno. */
+int try_write_binding(const struct binding *binding, const char *file);
+void bind_device(const struct binding *binding);
 
 /* Unbinds the device that @pattern matches, and defers rebind(). */
 void unbind_device(const char *pattern);
