@@ -7,7 +7,7 @@ import tempfile
 import unittest
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Mapping
+from typing import Callable, Mapping, Optional, Sequence
 
 from mddivm.util import BUILD, attempt
 
@@ -33,16 +33,23 @@ def _same_addresses() -> list[str]:
 
 
 def run(program: Path, name: str, runs: int, max_len: int, repeat: str,
-        env: Environment = lambda corpus: {}) -> Outcome:
-    """Fuzz from an empty directory, whose path env() may pass on."""
+        env: Environment = lambda corpus: {},
+        keep: Optional[Path] = None, options: Sequence[str] = ()) -> Outcome:
+    """Fuzz from an empty directory, whose path env() may pass on.
+
+    What the directory holds at the end replaces the directory "keep".
+    """
     with tempfile.TemporaryDirectory() as folder:
         corpus, artifact = Path(folder, "corpus"), Path(folder, "input")
         corpus.mkdir()
         result = attempt(
             [*_same_addresses(), program, "-seed=1", f"-runs={runs}",
-             f"-max_len={max_len}", *REPEATABLE,
+             f"-max_len={max_len}", *REPEATABLE, *options,
              f"-exact_artifact_path={artifact}", corpus],
             Path(folder), env(corpus))
+        if keep:
+            shutil.rmtree(keep, ignore_errors=True)
+            shutil.copytree(corpus, keep)
         done = re.search(r"DONE +cov: (\d+)", result.stderr)
         if done and not result.returncode:
             return Outcome("", int(done[1]))
