@@ -8,6 +8,7 @@
 #ifndef _MDDI_COMPAT_H
 #define _MDDI_COMPAT_H
 
+#include <linux/device.h>
 #include <linux/hrtimer.h>
 #include <linux/module.h>
 #include <linux/slab.h>
@@ -23,6 +24,10 @@
 #define kmalloc_obj(obj)		kmalloc(sizeof(obj), GFP_KERNEL)
 #define kzalloc_obj(obj)		kzalloc(sizeof(obj), GFP_KERNEL)
 #define kvmalloc_objs(obj, count)	kvmalloc_array(count, sizeof(obj), GFP_KERNEL)
+#endif
+
+#ifndef MDDI_HAVE_DEVICE_FLAGS
+#define dev_of_node_reused(dev)		((dev)->of_node_reused)
 #endif
 
 #ifndef timer_container_of
@@ -118,7 +123,6 @@ struct mddi_compat_bridge_funcs {
 	typeof_member(struct drm_bridge_funcs, atomic_reset) atomic_create_state;
 	typeof_member(struct drm_bridge_funcs, get_modes) get_modes;
 	typeof_member(struct drm_bridge_funcs, mode_valid) mode_valid;
-	typeof_member(struct drm_bridge_funcs, mode_set) mode_set;
 	typeof_member(struct drm_bridge_funcs, hpd_enable) hpd_enable;
 	typeof_member(struct drm_bridge_funcs, hpd_disable) hpd_disable;
 	typeof_member(struct drm_bridge_funcs, atomic_check) atomic_check;
@@ -169,6 +173,7 @@ MDDI_COMPAT_DEFINE_HOOK(atomic_post_disable)
 /* What stands in front of the driver's structure. Only its own bridge may be counted. */
 struct mddi_compat_bridge_memory {
 	refcount_t refs;
+	bool unplugged;
 	u8 container[] __aligned(ARCH_KMALLOC_MINALIGN);
 };
 
@@ -191,6 +196,37 @@ static inline void drm_bridge_put(void *bridge)
 
 	if (refcount_dec_and_test(&memory->refs))
 		kfree(memory);
+}
+
+/* The bridge that follows is another driver's, so it cannot be counted. */
+#define next_bridge			driver_private
+#define of_drm_find_and_get_bridge	of_drm_find_bridge
+
+/* One for each source file, and only one file uses it */
+static DECLARE_RWSEM(mddi_compat_unplug_lock);
+
+static inline bool drm_bridge_enter(struct drm_bridge *bridge, int *idx)
+{
+	*idx = 0;
+	down_read(&mddi_compat_unplug_lock);
+	if (!mddi_compat_memory(bridge)->unplugged)
+		return true;
+
+	up_read(&mddi_compat_unplug_lock);
+
+	return false;
+}
+
+static inline void drm_bridge_exit(int idx)
+{
+	up_read(&mddi_compat_unplug_lock);
+}
+
+static inline void drm_bridge_unplug(struct drm_bridge *bridge)
+{
+	scoped_guard(rwsem_write, &mddi_compat_unplug_lock)
+		mddi_compat_memory(bridge)->unplugged = true;
+	drm_bridge_remove(bridge);
 }
 
 static inline void *__devm_drm_bridge_alloc(struct device *dev, size_t size, size_t offset,
@@ -240,7 +276,6 @@ static inline void *mddi_compat_bridge_alloc(struct device *dev, size_t size, si
 			.atomic_reset = ours->atomic_create_state,
 			.get_modes = ours->get_modes,
 			.mode_valid = ours->mode_valid,
-			.mode_set = ours->mode_set,
 			.hpd_enable = ours->hpd_enable,
 			.hpd_disable = ours->hpd_disable,
 			.atomic_check = ours->atomic_check,

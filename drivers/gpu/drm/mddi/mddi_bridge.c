@@ -5,7 +5,6 @@
  */
 
 #include <kunit/visibility.h>
-#include <linux/devm-helpers.h>
 #include <linux/export.h>
 #include <linux/media-bus-format.h>
 #include <linux/of.h>
@@ -18,8 +17,6 @@
 #include <drm/drm_connector.h>
 #include <drm/drm_device.h>
 #include <drm/drm_drv.h>
-#include <drm/drm_managed.h>
-#include <drm/drm_of.h>
 #include <drm/drm_panel.h>
 #include <drm/drm_print.h>
 #include <drm/drm_probe_helper.h>
@@ -46,8 +43,7 @@ static struct mddi_info mddi_bridge_info(struct drm_bridge *base)
 /* The bits of a component in the best format that the client has */
 static unsigned int mddi_caps_bpc(const struct mddi_caps *caps)
 {
-	struct mddi_look look = { .source = MDDI_SOURCE_XRGB8888, .max_bpc = MDDI_MAX_BPC };
-	struct mddi_wire wire = mddi_wire_choose(caps, look);
+	struct mddi_wire wire = mddi_wire_best(caps);
 	unsigned int first = FIELD_GET(MDDI_FORMAT_RED, wire.format);
 	unsigned int second = FIELD_GET(MDDI_FORMAT_GREEN, wire.format);
 	unsigned int third = FIELD_GET(MDDI_FORMAT_BLUE, wire.format);
@@ -74,9 +70,10 @@ static u32 mddi_caps_bus_format(const struct mddi_caps *caps)
 	return red_blue > 5 ? MEDIA_BUS_FMT_RGB666_1X18 : MEDIA_BUS_FMT_RGB565_1X16;
 }
 
-static void mddi_bridge_stop_hotplug(struct drm_device *drm, void *unused)
+static void mddi_bridge_stop_hotplug(void *drm)
 {
 	drm_kms_helper_poll_fini(drm);
+	drm_dev_put(drm);
 }
 
 static int mddi_bridge_attach(struct drm_bridge *base, struct drm_encoder *encoder,
@@ -88,11 +85,11 @@ static int mddi_bridge_attach(struct drm_bridge *base, struct drm_encoder *encod
 
 	/* Nothing else keeps another driver from using a bridge that is gone. */
 	if (bridge->display.video_input &&
-	    !device_link_add(base->dev->dev, &bridge->mdev->dev, DL_FLAG_AUTOREMOVE_CONSUMER))
+	    !device_link_add(base->dev->dev, &bridge->mdev->dev, DL_FLAG_AUTOPROBE_CONSUMER))
 		return -EINVAL;
 
-	if (bridge->next) {
-		ret = drm_bridge_attach(encoder, bridge->next, base,
+	if (base->next_bridge) {
+		ret = drm_bridge_attach(encoder, base->next_bridge, base,
 					flags | DRM_BRIDGE_ATTACH_NO_CONNECTOR);
 		if (ret)
 			return ret;
@@ -106,8 +103,10 @@ static int mddi_bridge_attach(struct drm_bridge *base, struct drm_encoder *encod
 		return PTR_ERR(connector);
 
 	/* PL111 starts hot plug, and does not stop it before it frees this connector. */
-	return drm_connector_set_orientation_from_panel(connector, bridge->panel.drm) ?:
-	       drmm_add_action(base->dev, mddi_bridge_stop_hotplug, NULL);
+	drm_dev_get(base->dev);
+
+	return devm_add_action_or_reset(base->dev->dev, mddi_bridge_stop_hotplug, base->dev) ?:
+	       drm_connector_set_orientation_from_panel(connector, bridge->panel.drm);
 }
 
 static enum drm_connector_status mddi_bridge_detect(struct drm_bridge *base,
@@ -122,9 +121,18 @@ static int mddi_bridge_get_modes(struct drm_bridge *base, struct drm_connector *
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
 	struct mddi_info info = mddi_bridge_info(base);
 	u32 bus_format;
+	int count, idx;
 
-	if (bridge->panel.drm)
-		return drm_panel_get_modes(bridge->panel.drm, connector);
+	if (bridge->panel.drm) {
+		if (!drm_bridge_enter(base, &idx))
+			return 0;
+
+		count = drm_panel_get_modes(bridge->panel.drm, connector);
+		drm_bridge_exit(idx);
+
+		return count;
+	}
+
 	if (!info.connected)
 		return 0;
 
@@ -164,59 +172,75 @@ static int mddi_bridge_atomic_check(struct drm_bridge *base, struct drm_bridge_s
 	return 0;
 }
 
-static void mddi_bridge_mode_set(struct drm_bridge *base, const struct drm_display_mode *mode,
-				 const struct drm_display_mode *adjusted)
+/* Tells the link what a mode needs. That must come before its first frame. */
+void mddi_bridge_set_mode(struct mddi_bridge *bridge, const struct drm_display_mode *mode)
 {
-	struct mddi_bridge *bridge = to_mddi_bridge(base);
-	struct mddi_info info = mddi_bridge_info(base);
+	struct mddi_info info = mddi_bridge_info(&bridge->base);
 	int idx;
 
-	if (!drm_dev_enter(base->dev, &idx))
+	if (!drm_bridge_enter(&bridge->base, &idx))
 		return;
 
-	mddi_set_demand(bridge->mdev, mddi_mode_demand(adjusted, &bridge->display, &info));
-	drm_dev_exit(idx);
+	mddi_set_demand(bridge->mdev, mddi_mode_demand(mode, &bridge->display, &info));
+	drm_bridge_exit(idx);
 }
 
 static void mddi_bridge_atomic_pre_enable(struct drm_bridge *base, struct drm_atomic_commit *state)
 {
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
+	int idx;
 
-	if (bridge->panel.drm)
-		drm_panel_prepare(bridge->panel.drm);
+	if (!bridge->panel.drm || !drm_bridge_enter(base, &idx))
+		return;
+
+	drm_panel_prepare(bridge->panel.drm);
+	drm_bridge_exit(idx);
 }
 
 static void mddi_bridge_atomic_enable(struct drm_bridge *base, struct drm_atomic_commit *state)
 {
+	struct drm_crtc *crtc = drm_atomic_get_new_crtc_for_encoder(state, base->encoder);
+	struct drm_display_mode *mode = &drm_atomic_get_new_crtc_state(state, crtc)->adjusted_mode;
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
+	int idx;
 
-	if (bridge->display.video_input) {
-		struct drm_crtc *crtc = drm_atomic_get_new_crtc_for_encoder(state, base->encoder);
-		const struct drm_display_mode *mode =
-			&drm_atomic_get_new_crtc_state(state, crtc)->adjusted_mode;
+	if (bridge->display.video_input)
+		mddi_bridge_set_mode(bridge, mode);
 
+	if (!drm_bridge_enter(base, &idx))
+		return;
+
+	if (bridge->display.video_input)
 		mddi_relay_start(&bridge->relay, mode->hdisplay, mode->vdisplay);
-	}
-
 	mddi_panel_want(&bridge->panel, true);
+	drm_bridge_exit(idx);
 }
 
 static void mddi_bridge_atomic_disable(struct drm_bridge *base, struct drm_atomic_commit *state)
 {
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
+	int idx;
+
+	if (!drm_bridge_enter(base, &idx))
+		return;
 
 	mddi_panel_want(&bridge->panel, false);
 	if (bridge->display.video_input)
 		mddi_relay_stop(&bridge->relay);
+	drm_bridge_exit(idx);
 }
 
 static void mddi_bridge_atomic_post_disable(struct drm_bridge *base,
 					    struct drm_atomic_commit *state)
 {
 	struct mddi_bridge *bridge = to_mddi_bridge(base);
+	int idx;
 
-	if (bridge->panel.drm)
-		drm_panel_unprepare(bridge->panel.drm);
+	if (!bridge->panel.drm || !drm_bridge_enter(base, &idx))
+		return;
+
+	drm_panel_unprepare(bridge->panel.drm);
+	drm_bridge_exit(idx);
 }
 
 static u32 *mddi_bridge_get_input_bus_fmts(struct drm_bridge *base,
@@ -251,7 +275,6 @@ static const struct drm_bridge_funcs mddi_bridge_funcs = {
 	.detect = mddi_bridge_detect,
 	.get_modes = mddi_bridge_get_modes,
 	.mode_valid = mddi_bridge_mode_valid,
-	.mode_set = mddi_bridge_mode_set,
 	.hpd_enable = mddi_bridge_hpd_enable,
 	.hpd_disable = mddi_bridge_hpd_disable,
 	.atomic_check = mddi_bridge_atomic_check,
@@ -344,16 +367,25 @@ static int mddi_bridge_find_next(struct mddi_bridge *bridge)
 {
 	struct device *dev = &bridge->mdev->dev;
 	struct drm_panel *panel;
-	int ret;
 
 	if (!mddi_port_is_connected(bridge->mdev, MDDI_PORT_OUTPUT))
 		return 0;
 
-	ret = drm_of_find_panel_or_bridge(dev->of_node, MDDI_PORT_OUTPUT, 0, &panel, &bridge->next);
-	if (ret)
-		return dev_err_probe(dev, ret, "cannot get the panel of port@1\n");
-	if (!panel)
+	struct device_node *remote __free(device_node) =
+		of_graph_get_remote_node(dev->of_node, MDDI_PORT_OUTPUT, 0);
+
+	if (!remote)
+		return dev_err_probe(dev, -ENODEV, "cannot get the panel of port@1\n");
+
+	panel = of_drm_find_panel(remote);
+	if (IS_ERR(panel)) {
+		bridge->base.next_bridge = of_drm_find_and_get_bridge(remote);
+		if (!bridge->base.next_bridge)
+			return dev_err_probe(dev, -EPROBE_DEFER,
+					     "cannot get the panel of port@1\n");
+
 		return 0;
+	}
 
 	if (panel->connector_type != DRM_MODE_CONNECTOR_Unknown)
 		bridge->base.type = panel->connector_type;
@@ -386,6 +418,8 @@ struct mddi_bridge *devm_mddi_bridge_alloc(struct mddi_device *mdev)
 		.tearing_effect = of_property_read_bool(dev->of_node, "tearing-effect"),
 		.video_input = mddi_port_is_connected(mdev, MDDI_PORT_INPUT),
 	};
+	INIT_WORK(&bridge->hotplug_work, mddi_bridge_hotplug_work);
+	disable_work(&bridge->hotplug_work);
 	mutex_init(&bridge->hpd_lock);
 	mutex_init(&bridge->lock);
 
@@ -395,11 +429,9 @@ struct mddi_bridge *devm_mddi_bridge_alloc(struct mddi_device *mdev)
 }
 EXPORT_SYMBOL_IF_KUNIT(devm_mddi_bridge_alloc);
 
-/* Makes the bridge follow its link, and lets a DRM driver find it. */
-int devm_mddi_bridge_add(struct mddi_bridge *bridge)
+int devm_mddi_bridge_follow_link(struct mddi_bridge *bridge)
 {
 	struct mddi_device *mdev = bridge->mdev;
-	struct device *dev = &mdev->dev;
 	int ret;
 
 	if (bridge->display.video_input) {
@@ -407,14 +439,6 @@ int devm_mddi_bridge_add(struct mddi_bridge *bridge)
 		if (ret)
 			return ret;
 	}
-
-	ret = devm_drm_bridge_add(dev, &bridge->base);
-	if (ret)
-		return ret;
-
-	ret = devm_work_autocancel(dev, &bridge->hotplug_work, mddi_bridge_hotplug_work);
-	if (ret)
-		return ret;
 
 	ret = devm_mddi_register_notifier(mdev, &bridge->notifier);
 	if (ret)
@@ -424,3 +448,21 @@ int devm_mddi_bridge_add(struct mddi_bridge *bridge)
 
 	return 0;
 }
+
+static void mddi_bridge_remove(void *data)
+{
+	struct mddi_bridge *bridge = data;
+
+	disable_work_sync(&bridge->hotplug_work);
+	drm_bridge_unplug(&bridge->base);
+}
+
+/* Lets a DRM driver find the bridge, so all that its hooks use must be ready. */
+int devm_mddi_bridge_add(struct mddi_bridge *bridge)
+{
+	drm_bridge_add(&bridge->base);
+	enable_and_queue_work(system_freezable_wq, &bridge->hotplug_work);
+
+	return devm_add_action_or_reset(&bridge->mdev->dev, mddi_bridge_remove, bridge);
+}
+EXPORT_SYMBOL_IF_KUNIT(devm_mddi_bridge_add);

@@ -17,10 +17,8 @@
 /**
  * struct mddi_bridge - an MDDI link as a DRM bridge
  * @base: the DRM bridge
- * @mdev: the display function. The bridge's hooks use it only for a video input,
- *	whose DRM device is unbound first; so they are safe while DRM keeps it.
+ * @mdev: the display function. Like @panel and @relay, it is gone once @base is unplugged.
  * @display: what the device tree says of the client
- * @next: the bridge that follows, or NULL
  * @panel: the panel that follows, if any
  * @relay: carries the video input, if there is one
  * @notifier: hears the link's events
@@ -35,7 +33,6 @@ struct mddi_bridge {
 	struct drm_bridge base;
 	struct mddi_device *mdev;
 	struct mddi_display display;
-	struct drm_bridge *next;
 	struct mddi_panel panel;
 	struct mddi_relay relay;
 	struct notifier_block notifier;
@@ -48,6 +45,8 @@ struct mddi_bridge {
 };
 
 struct mddi_bridge *devm_mddi_bridge_alloc(struct mddi_device *mdev);
+int devm_mddi_bridge_follow_link(struct mddi_bridge *bridge);
 int devm_mddi_bridge_add(struct mddi_bridge *bridge);
+void mddi_bridge_set_mode(struct mddi_bridge *bridge, const struct drm_display_mode *mode);
 
 #endif

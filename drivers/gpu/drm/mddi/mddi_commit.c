@@ -81,7 +81,7 @@ static void mddi_wait_before_enables(struct drm_crtc_state *crtc_state)
 {
 	struct mddi_kms *kms = crtc_to_mddi_kms(crtc_state->crtc);
 
-	if ((kms->bridge->next || kms->bridge->panel.drm) && crtc_state->active &&
+	if ((kms->bridge->base.next_bridge || kms->bridge->panel.drm) && crtc_state->active &&
 	    drm_atomic_crtc_needs_modeset(crtc_state))
 		mddi_painter_wait_shown(&kms->painter);
 }

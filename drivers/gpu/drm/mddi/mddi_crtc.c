@@ -7,6 +7,7 @@
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_color_mgmt.h>
 #include <drm/drm_debugfs_crc.h>
+#include <drm/drm_drv.h>
 #include <drm/drm_framebuffer.h>
 #include <drm/drm_gem_dma_helper.h>
 #include <drm/drm_gem_framebuffer_helper.h>
@@ -46,6 +47,10 @@ static int mddi_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_commi
 	bool modeset = drm_atomic_crtc_needs_modeset(crtc_state);
 	int ret;
 
+	/* It may have waited for its locks while the driver left. */
+	if (modeset && crtc_state->active && drm_dev_is_unplugged(crtc->dev))
+		return -ENODEV;
+
 	/* DRM would halve an interlaced mode's period twice. */
 	if (modeset)
 		drm_mode_set_crtcinfo(&crtc_state->adjusted_mode, 0);
@@ -69,20 +74,20 @@ static void mddi_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_co
 }
 
 static void mddi_crtc_get_damage(struct mddi_kms *kms, struct drm_atomic_commit *state,
-				 struct mddi_commit *commit, bool all)
+				 struct mddi_flip *flip, bool all)
 {
 	const struct drm_crtc_state *crtc_state = drm_atomic_get_new_crtc_state(state, &kms->crtc);
-	struct mddi_cost cost = mddi_wire_cost(&commit->info, commit->wire);
+	struct mddi_cost cost = mddi_wire_cost(&flip->info, flip->wire);
 	unsigned int eye;
 
-	for (eye = 0; eye <= (commit->frame.scan == MDDI_SCAN_STEREO); eye++) {
+	for (eye = 0; eye <= (flip->frame.scan == MDDI_SCAN_STEREO); eye++) {
 		struct drm_rect area = mddi_mode_eye(&crtc_state->mode, eye);
 		struct mddi_region *damage = &kms->damage[eye];
 
 		damage->count = 0;
-		commit->update.damage[eye] = damage;
+		flip->update.damage[eye] = damage;
 		if (all)
-			mddi_region_add(damage, &commit->frame.size, &cost);
+			mddi_region_add(damage, &flip->frame.size, &cost);
 		else
 			mddi_plane_get_damage(drm_atomic_get_old_plane_state(state, &kms->plane),
 					      drm_atomic_get_new_plane_state(state, &kms->plane),
@@ -90,20 +95,20 @@ static void mddi_crtc_get_damage(struct mddi_kms *kms, struct drm_atomic_commit 
 	}
 }
 
-static bool mddi_fields_are_slow(const struct mddi_commit *commit)
+static bool mddi_fields_are_slow(const struct mddi_flip *flip)
 {
-	const struct drm_rect *size = &commit->frame.size;
-	u64 bits = (u64)size->x2 * size->y2 / 2 * mddi_format_bits(commit->wire.format);
+	const struct drm_rect *size = &flip->frame.size;
+	u64 bits = (u64)size->x2 * size->y2 / 2 * mddi_format_bits(flip->wire.format);
 
-	return mddi_link_time_ns(&commit->info, bits) >
-	       (u64)MDDI_MAX_FIELD_REFRESHES * commit->period_ns;
+	return mddi_link_time_ns(&flip->info, bits) >
+	       (u64)MDDI_MAX_FIELD_REFRESHES * flip->period_ns;
 }
 
 /* The work that reads pixels with the CPU, which most commits skip */
 static void mddi_crtc_read_frame(struct mddi_kms *kms, const struct drm_plane_state *plane_state,
-				 struct mddi_commit *commit, bool plan)
+				 struct mddi_flip *flip, bool plan)
 {
-	struct mddi_frame *frame = &commit->frame;
+	struct mddi_frame *frame = &flip->frame;
 	struct mddi_buffers *buffers = &frame->buffers;
 	struct mddi_reader *reader = &kms->reader;
 
@@ -115,18 +120,18 @@ static void mddi_crtc_read_frame(struct mddi_kms *kms, const struct drm_plane_st
 	reader->source = frame->image.source;
 	reader->vaddr = frame->image.vaddr;
 	reader->pitch = frame->image.pitch;
-	mddi_reader_set_table(reader, buffers->gamma ? buffers->gamma->vaddr : NULL, commit->wire);
+	mddi_reader_set_table(reader, buffers->gamma ? buffers->gamma->vaddr : NULL, flip->wire);
 
 	if (READ_ONCE(kms->crc_state) != MDDI_CRC_OFF)
 		frame->crc = mddi_crc_compute(reader, plane_state->dst.x2, plane_state->dst.y2);
 	if (plan)
-		mddi_shadow_plan(&kms->shadow, reader, commit);
+		mddi_shadow_plan(&kms->shadow, reader, flip);
 
 	drm_gem_fb_end_cpu_access(plane_state->fb, DMA_FROM_DEVICE);
 }
 
 static void mddi_crtc_show_plane(struct mddi_kms *kms, struct drm_atomic_commit *state,
-				 struct mddi_commit *commit)
+				 struct mddi_flip *flip)
 {
 	const struct drm_plane_state *old = drm_atomic_get_old_plane_state(state, &kms->plane);
 	const struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, &kms->plane);
@@ -136,35 +141,35 @@ static void mddi_crtc_show_plane(struct mddi_kms *kms, struct drm_atomic_commit 
 		   !old->visible || old->fb->format != new->fb->format;
 	bool plan;
 
-	mddi_painter_get_info(&kms->painter, &commit->info);
-	mddi_plane_get_frame(new, crtc_state, &commit->frame);
-	commit->wire = mddi_wire_choose(&commit->info.caps, commit->frame.look);
-	commit->period_ns = drm_crtc_vblank_crtc(&kms->crtc)->framedur_ns;
-	if (commit->frame.scan == MDDI_SCAN_FIELDS && mddi_fields_are_slow(commit))
-		commit->frame.scan = MDDI_SCAN_QUARTERS;
+	mddi_painter_get_info(&kms->painter, &flip->info);
+	mddi_plane_get_frame(new, crtc_state, &flip->frame);
+	flip->wire = mddi_wire_choose(&flip->info.caps, flip->frame.look);
+	flip->period_ns = drm_crtc_vblank_crtc(&kms->crtc)->framedur_ns;
+	if (flip->frame.scan == MDDI_SCAN_FIELDS && mddi_fields_are_slow(flip))
+		flip->frame.scan = MDDI_SCAN_QUARTERS;
 
-	mddi_crtc_get_damage(kms, state, commit, all);
+	mddi_crtc_get_damage(kms, state, flip, all);
 
-	plan = mddi_shadow_is_wanted(&kms->shadow, &kms->bridge->display, commit);
-	if (!plan || all || kms->shadow.format != commit->wire.format)
+	plan = mddi_shadow_is_wanted(&kms->shadow, &kms->bridge->display, flip);
+	if (!plan || all || kms->shadow.format != flip->wire.format)
 		mddi_shadow_drop(&kms->shadow);
 	if (plan || READ_ONCE(kms->crc_state) != MDDI_CRC_OFF)
-		mddi_crtc_read_frame(kms, new, commit, plan);
+		mddi_crtc_read_frame(kms, new, flip, plan);
 }
 
 /* The client would keep the last picture for ever. */
 static void mddi_crtc_show_black(struct mddi_kms *kms, const struct drm_crtc_state *crtc_state,
-				 struct mddi_commit *commit)
+				 struct mddi_flip *flip)
 {
 	int width, height;
 
 	mddi_shadow_drop(&kms->shadow);
-	commit->frame = mddi_black_frame;
-	commit->frame.paced = crtc_state->active;
+	flip->frame = mddi_black_frame;
+	flip->frame.paced = crtc_state->active;
 
 	if (READ_ONCE(kms->crc_state) != MDDI_CRC_OFF) {
 		drm_mode_get_hv_timing(&crtc_state->mode, &width, &height);
-		commit->frame.crc = mddi_crc_compute(NULL, width, height);
+		flip->frame.crc = mddi_crc_compute(NULL, width, height);
 	}
 }
 
@@ -174,7 +179,7 @@ static void mddi_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_comm
 	struct drm_plane_state *plane_state = drm_atomic_get_new_plane_state(state, crtc->primary);
 	struct drm_pending_vblank_event *event = crtc_state->event;
 	struct mddi_kms *kms = crtc_to_mddi_kms(crtc);
-	struct mddi_commit commit = {};
+	struct mddi_flip flip = {};
 
 	crtc_state->event = NULL;
 
@@ -187,11 +192,11 @@ static void mddi_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_comm
 	guard(mutex)(&kms->shadow.lock);
 
 	if (plane_state && crtc_state->active && plane_state->visible)
-		mddi_crtc_show_plane(kms, state, &commit);
+		mddi_crtc_show_plane(kms, state, &flip);
 	else if (plane_state)
-		mddi_crtc_show_black(kms, crtc_state, &commit);
+		mddi_crtc_show_black(kms, crtc_state, &flip);
 
-	mddi_painter_flip(&kms->painter, plane_state ? &commit.frame : NULL, &commit.update, event);
+	mddi_painter_flip(&kms->painter, plane_state ? &flip.frame : NULL, &flip.update, event);
 }
 
 static const struct drm_crtc_helper_funcs mddi_crtc_helper_funcs = {

@@ -55,8 +55,18 @@ static int mddi_encoder_atomic_check(struct drm_encoder *encoder, struct drm_crt
 	return 0;
 }
 
+/* The first frame goes out before the bridge is enabled. */
+static void mddi_encoder_atomic_mode_set(struct drm_encoder *encoder,
+					 struct drm_crtc_state *crtc_state,
+					 struct drm_connector_state *conn_state)
+{
+	mddi_bridge_set_mode(crtc_to_mddi_kms(crtc_state->crtc)->bridge,
+			     &crtc_state->adjusted_mode);
+}
+
 static const struct drm_encoder_helper_funcs mddi_encoder_helper_funcs = {
 	.atomic_check = mddi_encoder_atomic_check,
+	.atomic_mode_set = mddi_encoder_atomic_mode_set,
 };
 
 static int mddi_output_init(struct mddi_kms *kms)
@@ -120,7 +130,7 @@ static void mddi_bridge_put(struct drm_device *drm, void *bridge)
 }
 
 /*
- * The GEM helpers allocate for the DRM device's parent, so that must be the host.
+ * The DRM device's parent is the one that does the DMA, and is on a bus that libdrm knows.
  * devm_drm_dev_alloc() would then tie the device to the host's binding, not ours.
  */
 static struct mddi_kms *mddi_kms_alloc(struct mddi_bridge *bridge)
@@ -171,12 +181,13 @@ static int mddi_probe_kms(struct mddi_bridge *bridge)
 
 	dev_set_drvdata(&mdev->dev, kms);
 
-	ret = devm_mddi_bridge_add(bridge) ?:
+	ret = devm_mddi_bridge_follow_link(bridge) ?:
 	      mddi_modeset_init(kms) ?:
 	      devm_mddi_painter_init(&kms->painter, mdev, &bridge->display, &kms->crtc) ?:
 	      devm_mddi_shadow_init(&kms->shadow, &kms->painter) ?:
 	      devm_mddi_panel_follow_link(&bridge->panel, mdev, mddi_wait_for_painter,
 					  &kms->painter) ?:
+	      devm_mddi_bridge_add(bridge) ?:
 	      mddi_output_init(kms);
 	if (ret)
 		return dev_err_probe(&mdev->dev, ret, "cannot set up KMS\n");
@@ -210,9 +221,10 @@ static int mddi_drm_probe(struct mddi_device *mdev)
 		return mddi_probe_kms(bridge);
 
 	/* Another driver owns the CRTC, and will find the bridge through the OF graph. */
-	return devm_mddi_bridge_add(bridge) ?:
+	return devm_mddi_bridge_follow_link(bridge) ?:
 	       devm_mddi_panel_follow_link(&bridge->panel, mdev, mddi_wait_for_relay,
-					   &bridge->relay);
+					   &bridge->relay) ?:
+	       devm_mddi_bridge_add(bridge);
 }
 
 /* NULL where the driver is only a bridge */

@@ -78,6 +78,14 @@ struct mddi_wire mddi_wire_choose(const struct mddi_caps *caps, struct mddi_look
 }
 EXPORT_SYMBOL_IF_KUNIT(mddi_wire_choose);
 
+/* The format that loses least of a true-colour picture */
+struct mddi_wire mddi_wire_best(const struct mddi_caps *caps)
+{
+	struct mddi_look look = { .source = MDDI_SOURCE_XRGB8888, .max_bpc = MDDI_MAX_BPC };
+
+	return mddi_wire_choose(caps, look);
+}
+
 /* Widens the low @bits of @value to eight by repeating them. */
 static u8 mddi_widen(unsigned int value, unsigned int bits)
 {

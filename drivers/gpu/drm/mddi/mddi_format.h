@@ -64,6 +64,7 @@ static inline unsigned int mddi_wire_kind(struct mddi_wire wire)
 }
 
 struct mddi_wire mddi_wire_choose(const struct mddi_caps *caps, struct mddi_look look);
+struct mddi_wire mddi_wire_best(const struct mddi_caps *caps);
 void mddi_color_map_fill_cube(u8 *color_map, unsigned int bits);
 void mddi_gamma_fill(struct mddi_gamma *gamma, const struct drm_color_lut *lut);
 void mddi_reader_set_table(struct mddi_reader *reader, const struct mddi_gamma *gamma,

@@ -90,7 +90,6 @@ void mddi_plane_get_frame(const struct drm_plane_state *state,
 void mddi_plane_get_damage(const struct drm_plane_state *old_state,
 			   const struct drm_plane_state *state, const struct drm_rect *area,
 			   const struct mddi_cost *cost, struct mddi_region *damage);
-struct drm_rect mddi_mode_eye(const struct drm_display_mode *mode, unsigned int eye);
 
 /* mddi_sysfs.c */
 extern const struct attribute_group *mddi_drm_groups[];

@@ -30,12 +30,25 @@ u64 mddi_link_time_ns(const struct mddi_info *info, u64 bits)
 	return div_u64(bits * NSEC_PER_MSEC, max(info->rate_kbps, 1));
 }
 
+/* Where an eye's picture lies in the plane; eye 0 is the left one, or the only one */
+struct drm_rect mddi_mode_eye(const struct drm_display_mode *mode, unsigned int eye)
+{
+	switch (mode->flags & DRM_MODE_FLAG_3D_MASK) {
+	case DRM_MODE_FLAG_3D_FRAME_PACKING:
+		return DRM_RECT_INIT(0, eye * mode->vtotal, mode->hdisplay, mode->vdisplay);
+	case DRM_MODE_FLAG_3D_SIDE_BY_SIDE_FULL:
+		return DRM_RECT_INIT(eye * mode->hdisplay / 2, 0, mode->hdisplay / 2,
+				     mode->vdisplay);
+	default:
+		return DRM_RECT_INIT(0, 0, mode->hdisplay, mode->vdisplay);
+	}
+}
+
 /* The rate of @mode's pixels, in the client's best format */
 static u64 mddi_mode_kbps(const struct drm_display_mode *mode, const struct mddi_display *display,
 			  const struct mddi_info *info)
 {
-	struct mddi_look look = { .source = MDDI_SOURCE_XRGB8888, .max_bpc = MDDI_MAX_BPC };
-	u64 kbps = (u64)mode->clock * mddi_format_bits(mddi_wire_choose(&info->caps, look).format);
+	u64 kbps = (u64)mode->clock * mddi_format_bits(mddi_wire_best(&info->caps).format);
 
 	/* The video input holds one row, so vertical blanking gains it nothing. */
 	kbps = div_u64(kbps * mode->hdisplay, mode->htotal);

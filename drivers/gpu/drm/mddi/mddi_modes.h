@@ -6,6 +6,10 @@
 #include <linux/mddi/mddi.h>
 
 #include <drm/drm_modes.h>
+#include <drm/drm_rect.h>
+
+/* The longest wait for the first frame, as after a resume */
+#define MDDI_FIRST_FRAME_MS	3000
 
 /**
  * struct mddi_display - what the device tree says, since no capability does
@@ -27,6 +31,7 @@ static inline bool mddi_needs_every_frame(const struct mddi_display *display)
 }
 
 u64 mddi_link_time_ns(const struct mddi_info *info, u64 bits);
+struct drm_rect mddi_mode_eye(const struct drm_display_mode *mode, unsigned int eye);
 int mddi_modes_add(struct drm_connector *connector, const struct mddi_display *display,
 		   const struct mddi_info *info);
 unsigned int mddi_mode_demand(const struct drm_display_mode *mode,

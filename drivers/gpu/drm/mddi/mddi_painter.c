@@ -22,15 +22,29 @@
 /* DRM waits 10 s for a flip. On a slower link, unsent damage moves to the new frame. */
 #define MDDI_FLIP_WAIT_MS	2000
 
-/* The longest wait for the first frame, as after a resume */
-#define MDDI_FIRST_FRAME_MS	3000
-
 /* Larger than any mode, so that going to or from it paints everything */
 const struct mddi_frame mddi_black_frame = {
 	.image.source = MDDI_SOURCE_SOLID,
 	.look.max_bpc = MDDI_MAX_BPC,
 	.size = { 0, 0, U16_MAX, U16_MAX },
 };
+
+void mddi_buffers_get(const struct mddi_buffers *buffers)
+{
+	if (buffers->pixels)
+		drm_gem_object_get(&buffers->pixels->base);
+	if (buffers->gamma)
+		drm_gem_object_get(&buffers->gamma->base);
+}
+
+/* May sleep. */
+void mddi_buffers_put(const struct mddi_buffers *buffers)
+{
+	if (buffers->pixels)
+		drm_gem_object_put(&buffers->pixels->base);
+	if (buffers->gamma)
+		drm_gem_object_put(&buffers->gamma->base);
+}
 
 /* Drops a reference in any context. */
 static void mddi_painter_retire(struct mddi_painter *painter, struct drm_gem_dma_object *buffer)
@@ -356,7 +370,7 @@ void mddi_painter_flip(struct mddi_painter *painter, const struct mddi_frame *fr
 
 	mddi_painter_free_retired(painter);
 
-	/* Only if DRM has given up waiting for the flip before */
+	/* The planner's own flip, or one that DRM has given up waiting for */
 	if (painter->has_next) {
 		mddi_painter_start_frame(painter);
 		mddi_painter_begin_refresh(painter);

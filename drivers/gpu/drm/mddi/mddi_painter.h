@@ -133,10 +133,10 @@ struct mddi_piece {
  * @shown: so the frame has reached the client since the last flip
  * @unpainted: pieces that must complete before a client that lost its picture has one
  *	again; negative while not all of them have been cut
- * @info: the link and the client
- * @frame: the current frame, which new pieces read
  * @retired: last references, until there is a context to free their buffers
  * @num_retired: how many there are
+ * @info: the link and the client
+ * @frame: the current frame, which new pieces read
  * @wire: its pixel format on the wire
  * @cost: what its rectangles cost
  * @views: its views
@@ -175,11 +175,11 @@ struct mddi_painter {
 	bool repeating;
 	bool shown;
 	int unpainted;
+	struct drm_gem_dma_object *retired[MDDI_MAX_RETIRED];
+	unsigned int num_retired;
 	struct mddi_info info;
 
 	struct mddi_frame frame;
-	struct drm_gem_dma_object *retired[MDDI_MAX_RETIRED];
-	unsigned int num_retired;
 	struct mddi_wire wire;
 	struct mddi_cost cost;
 	struct mddi_view views[MDDI_MAX_VIEWS];

@@ -73,28 +73,48 @@ static int mddi_panel_notify(struct notifier_block *nb, unsigned long event, voi
 	return NOTIFY_OK;
 }
 
-static void mddi_panel_put(void *drm)
+/* Another driver's CRTC may leave without a last commit. */
+static void mddi_panel_put(void *data)
 {
+	struct drm_panel *drm = data;
+
+	if (drm->enabled)
+		drm_panel_disable(drm);
+	if (drm->prepared)
+		drm_panel_unprepare(drm);
 	drm_panel_put(drm);
+}
+
+static void mddi_panel_unlink(void *link)
+{
+	device_link_del(link);
 }
 
 /* Takes over the caller's reference to @drm. */
 int devm_mddi_panel_init(struct mddi_panel *panel, struct device *dev, struct drm_panel *drm)
 {
+	struct device_link *sleep_order;
 	int ret;
 
 	ret = devm_add_action_or_reset(dev, mddi_panel_put, drm);
 	if (ret)
 		return ret;
 
-	/* The link's events reach the panel at any time, so its driver must not leave first. */
+	/*
+	 * The link's events reach the panel at any time, so its driver must not leave before
+	 * this one, nor sleep before the link.
+	 */
 	if (!device_link_add(dev, drm->dev, DL_FLAG_AUTOPROBE_CONSUMER))
+		return dev_err_probe(dev, -EINVAL, "cannot link to the panel\n");
+
+	sleep_order = device_link_add(dev->parent, drm->dev, DL_FLAG_STATELESS);
+	if (!sleep_order)
 		return dev_err_probe(dev, -EINVAL, "cannot link to the panel\n");
 
 	panel->drm = drm;
 	mutex_init(&panel->lock);
 
-	return 0;
+	return devm_add_action_or_reset(dev, mddi_panel_unlink, sleep_order);
 }
 
 /* Does nothing on a board without a panel. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * From damage to requests, and from a failed request back to damage. All but the
- * buffer references runs under the painter's lock.
+ * From damage to requests, and from a failed request back to damage. All of it runs
+ * under the painter's lock.
  */
 
 #include <linux/math64.h>
@@ -17,23 +17,6 @@
 
 /* Room for the client's clock to differ from ours, in the same unit */
 #define MDDI_TEAR_MARGIN	10
-
-void mddi_buffers_get(const struct mddi_buffers *buffers)
-{
-	if (buffers->pixels)
-		drm_gem_object_get(&buffers->pixels->base);
-	if (buffers->gamma)
-		drm_gem_object_get(&buffers->gamma->base);
-}
-
-/* May sleep. */
-void mddi_buffers_put(const struct mddi_buffers *buffers)
-{
-	if (buffers->pixels)
-		drm_gem_object_put(&buffers->pixels->base);
-	if (buffers->gamma)
-		drm_gem_object_put(&buffers->gamma->base);
-}
 
 static struct drm_rect mddi_client_area(const struct mddi_painter *painter)
 {

@@ -51,20 +51,6 @@ static enum mddi_source mddi_fb_source(const struct drm_framebuffer *fb)
 	}
 }
 
-/* Where an eye's picture lies in the plane; eye 0 is the left one, or the only one */
-struct drm_rect mddi_mode_eye(const struct drm_display_mode *mode, unsigned int eye)
-{
-	switch (mode->flags & DRM_MODE_FLAG_3D_MASK) {
-	case DRM_MODE_FLAG_3D_FRAME_PACKING:
-		return DRM_RECT_INIT(0, eye * mode->vtotal, mode->hdisplay, mode->vdisplay);
-	case DRM_MODE_FLAG_3D_SIDE_BY_SIDE_FULL:
-		return DRM_RECT_INIT(eye * mode->hdisplay / 2, 0, mode->hdisplay / 2,
-				     mode->vdisplay);
-	default:
-		return DRM_RECT_INIT(0, 0, mode->hdisplay, mode->vdisplay);
-	}
-}
-
 static u32 mddi_fb_offset(const struct drm_framebuffer *fb, unsigned int x, unsigned int y)
 {
 	return y * fb->pitches[0] + x * fb->format->cpp[0];

@@ -8,15 +8,11 @@
 
 #include "mddi_relay.h"
 
-/* The longest wait for the first frame, as after a resume */
-#define MDDI_FIRST_FRAME_MS	3000
-
 /* Black goes as one request, which a noisy link may never confirm. */
 #define MDDI_BLACK_TRIES	4
 
 static void mddi_relay_send(struct mddi_relay_frame *frame, enum mddi_source source)
 {
-	struct mddi_look look = { .source = MDDI_SOURCE_XRGB8888, .max_bpc = MDDI_MAX_BPC };
 	struct mddi_relay *relay = frame->relay;
 	struct mddi_info info;
 	struct mddi_wire wire;
@@ -25,7 +21,7 @@ static void mddi_relay_send(struct mddi_relay_frame *frame, enum mddi_source sou
 	if (frame->busy || !info.connected)
 		return;
 
-	wire = mddi_wire_choose(&info.caps, look);
+	wire = mddi_wire_best(&info.caps);
 	frame->rect = (struct mddi_rect) { .width = relay->width, .height = relay->height };
 	if (source == MDDI_SOURCE_SOLID)
 		frame->rect = (struct mddi_rect) { 0, 0, info.caps.width, info.caps.height };

@@ -9,6 +9,7 @@
 #include <linux/wait.h>
 
 #include "mddi_format.h"
+#include "mddi_modes.h"
 
 /* One frame on the wire, and one waiting for the next to begin */
 #define MDDI_RELAY_FRAMES	2

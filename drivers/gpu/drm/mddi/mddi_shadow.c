@@ -38,29 +38,29 @@
 /* The longest wait for the last frame, before going on without a plan */
 #define MDDI_PLAN_WAIT_MS	2000
 
-static bool mddi_can_plan(const struct mddi_display *display, const struct mddi_commit *commit)
+static bool mddi_can_plan(const struct mddi_display *display, const struct mddi_flip *flip)
 {
-	const struct mddi_caps *caps = &commit->info.caps;
+	const struct mddi_caps *caps = &flip->info.caps;
 
-	return commit->info.connected && caps->features & MDDI_DRAW_FEATURES &&
-	       !display->no_frame_memory && commit->frame.scan == MDDI_SCAN_WHOLE &&
-	       mddi_wire_kind(commit->wire) == MDDI_FORMAT_KIND_RGB &&
-	       commit->frame.size.x2 == caps->width && commit->frame.size.y2 == caps->height;
+	return flip->info.connected && caps->features & MDDI_DRAW_FEATURES &&
+	       !display->no_frame_memory && flip->frame.scan == MDDI_SCAN_WHOLE &&
+	       mddi_wire_kind(flip->wire) == MDDI_FORMAT_KIND_RGB &&
+	       flip->frame.size.x2 == caps->width && flip->frame.size.y2 == caps->height;
 }
 
-static u64 mddi_damage_bits(const struct mddi_commit *commit)
+static u64 mddi_damage_bits(const struct mddi_flip *flip)
 {
-	struct mddi_cost cost = mddi_wire_cost(&commit->info, commit->wire);
+	struct mddi_cost cost = mddi_wire_cost(&flip->info, flip->wire);
 
-	return mddi_region_bits(commit->update.damage[0], &cost);
+	return mddi_region_bits(flip->update.damage[0], &cost);
 }
 
-static bool mddi_link_is_bottleneck(const struct mddi_commit *commit)
+static bool mddi_link_is_bottleneck(const struct mddi_flip *flip)
 {
-	return mddi_link_time_ns(&commit->info, mddi_damage_bits(commit)) > commit->period_ns;
+	return mddi_link_time_ns(&flip->info, mddi_damage_bits(flip)) > flip->period_ns;
 }
 
-/* False if no damage at all could make mddi_shadow_is_wanted() true; needs no commit. */
+/* False if no damage at all could make mddi_shadow_is_wanted() true; needs no flip. */
 bool mddi_shadow_may_be_wanted(struct mddi_shadow *shadow, const struct mddi_info *info,
 			       u32 period_ns)
 {
@@ -75,11 +75,11 @@ bool mddi_shadow_may_be_wanted(struct mddi_shadow *shadow, const struct mddi_inf
 }
 
 bool mddi_shadow_is_wanted(struct mddi_shadow *shadow, const struct mddi_display *display,
-			   const struct mddi_commit *commit)
+			   const struct mddi_flip *flip)
 {
 	enum mddi_planner_mode mode = READ_ONCE(shadow->mode);
 
-	if (mode == MDDI_PLANNER_OFF || !mddi_can_plan(display, commit))
+	if (mode == MDDI_PLANNER_OFF || !mddi_can_plan(display, flip))
 		return false;
 	if (mode == MDDI_PLANNER_ON)
 		return true;
@@ -92,7 +92,7 @@ bool mddi_shadow_is_wanted(struct mddi_shadow *shadow, const struct mddi_display
 	if (shadow->resting)
 		return false;
 
-	return mddi_link_is_bottleneck(commit) ||
+	return mddi_link_is_bottleneck(flip) ||
 	       (shadow->frame && (shadow->backlog || time_before(jiffies, shadow->needed_until)));
 }
 
@@ -224,20 +224,20 @@ static void mddi_shadow_copy(struct mddi_shadow *shadow, const struct mddi_reade
 
 /* The painter must be idle. Returns false, with the shadow as it was, if there is no memory. */
 static bool mddi_shadow_make_plan(struct mddi_shadow *shadow, const struct mddi_reader *reader,
-				  struct mddi_commit *commit)
+				  struct mddi_flip *flip)
 {
 	size_t size, work = ALIGN(mddi_plan_work_size(shadow->size.x2, shadow->size.y2),
 				  sizeof(u64));
 	struct mddi_plan_input in = {
-		.info = &commit->info,
-		.format = commit->wire.format,
+		.info = &flip->info,
+		.format = flip->wire.format,
 		.width = shadow->size.x2,
 		.height = shadow->size.y2,
 		.shadow = shadow->frame->vaddr,
-		.damage = commit->update.damage[0],
+		.damage = flip->update.damage[0],
 		.read_row = mddi_reader_read,
 		.context = reader,
-		.max_packet_bytes = commit->info.max_packet_bytes,
+		.max_packet_bytes = flip->info.max_packet_bytes,
 	};
 
 	mddi_shadow_free_data(shadow);
@@ -254,16 +254,16 @@ static bool mddi_shadow_make_plan(struct mddi_shadow *shadow, const struct mddi_
 	if (!mddi_shadow_keep_data(shadow, in.data, size))
 		return true;
 
-	if (mddi_link_is_bottleneck(commit)) {
-		if ((u64)shadow->plan.bytes * BITS_PER_BYTE < mddi_damage_bits(commit) / 8 * 7)
+	if (mddi_link_is_bottleneck(flip)) {
+		if ((u64)shadow->plan.bytes * BITS_PER_BYTE < mddi_damage_bits(flip) / 8 * 7)
 			shadow->useless_plans = 0;
 		else
 			shadow->resting = ++shadow->useless_plans >= MDDI_MAX_USELESS_PLANS;
 		shadow->rest_until = jiffies + msecs_to_jiffies(MDDI_REST_MS);
 	}
 
-	commit->update.plan = &shadow->plan;
-	commit->update.damage[0] = &shadow->plan.video;
+	flip->update.plan = &shadow->plan;
+	flip->update.damage[0] = &shadow->plan.video;
 
 	return true;
 }
@@ -274,23 +274,23 @@ static void mddi_shadow_tidy_in(struct mddi_shadow *shadow, unsigned long delay)
 }
 
 /*
- * Brings the shadow frame up to date, and makes @commit send from it: the owner of
- * the framebuffer may draw again before the pixels have gone. Leaves @commit as it
+ * Brings the shadow frame up to date, and makes @flip send from it: the owner of
+ * the framebuffer may draw again before the pixels have gone. Leaves @flip as it
  * is if there is no memory.
  */
 void mddi_shadow_plan(struct mddi_shadow *shadow, const struct mddi_reader *reader,
-		      struct mddi_commit *commit)
+		      struct mddi_flip *flip)
 {
-	const struct mddi_region *damage = commit->update.damage[0];
-	struct mddi_frame *frame = &commit->frame;
-	bool slow = mddi_link_is_bottleneck(commit);
+	const struct mddi_region *damage = flip->update.damage[0];
+	struct mddi_frame *frame = &flip->frame;
+	bool slow = mddi_link_is_bottleneck(flip);
 	bool fresh = !shadow->frame;
 	unsigned int i;
 
 	if (fresh && !mddi_shadow_alloc(shadow, &frame->size))
 		return;
 
-	shadow->format = commit->wire.format;
+	shadow->format = flip->wire.format;
 	shadow->plain = *frame;
 
 	/* Outside the damage, the framebuffer may hold pixels that nobody has reported. */
@@ -299,7 +299,7 @@ void mddi_shadow_plan(struct mddi_shadow *shadow, const struct mddi_reader *read
 
 	/* The shadow is what the client holds only when all has been confirmed. */
 	if (fresh || !mddi_painter_wait_idle(shadow->painter, MDDI_PLAN_WAIT_MS) ||
-	    !mddi_shadow_make_plan(shadow, reader, commit))
+	    !mddi_shadow_make_plan(shadow, reader, flip))
 		for (i = 0; i < damage->count; i++)
 			mddi_shadow_copy(shadow, reader, &damage->rects[i], 0);
 

@@ -62,14 +62,14 @@ struct mddi_shadow {
 };
 
 /**
- * struct mddi_commit - a commit that shows a framebuffer
+ * struct mddi_flip - a commit that shows a framebuffer
  * @info: the link and the client
  * @wire: the wire format
  * @period_ns: the mode's refresh
  * @frame: what to give the painter
  * @update: how it differs from the last frame
  */
-struct mddi_commit {
+struct mddi_flip {
 	struct mddi_info info;
 	struct mddi_wire wire;
 	u32 period_ns;
@@ -82,9 +82,9 @@ void mddi_shadow_set_mode(struct mddi_shadow *shadow, enum mddi_planner_mode mod
 bool mddi_shadow_may_be_wanted(struct mddi_shadow *shadow, const struct mddi_info *info,
 			       u32 period_ns);
 bool mddi_shadow_is_wanted(struct mddi_shadow *shadow, const struct mddi_display *display,
-			   const struct mddi_commit *commit);
+			   const struct mddi_flip *flip);
 void mddi_shadow_plan(struct mddi_shadow *shadow, const struct mddi_reader *reader,
-		      struct mddi_commit *commit);
+		      struct mddi_flip *flip);
 void mddi_shadow_drop(struct mddi_shadow *shadow);
 
 #endif

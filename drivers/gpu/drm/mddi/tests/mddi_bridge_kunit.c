@@ -108,7 +108,7 @@ static struct foreign *attach(struct kunit *test)
 	f->bridge = devm_mddi_bridge_alloc(mdev);
 	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, f->bridge);
 	f->bridge->display.video_input = true;
-	KUNIT_ASSERT_EQ(test, devm_drm_bridge_add(&mdev->dev, &f->bridge->base), 0);
+	KUNIT_ASSERT_EQ(test, devm_mddi_bridge_add(f->bridge), 0);
 	KUNIT_ASSERT_EQ(test, drm_bridge_attach(&f->encoder, &f->bridge->base, NULL, way->flags),
 			0);
 
