@@ -59,6 +59,7 @@ mddi-probe = $(shell grep -sq '$(strip $(3))' $(srctree)/include/$(strip $(2)) &
 
 subdir-ccflags-y := -I$(src)/include -include $(src)/include/mddi-compat.h \
 	$(call mddi-probe,BARE_NAMESPACES, linux/module.h, import_ns. __stringify) \
+	$(call mddi-probe,DEVICE_FLAGS, linux/device.h, DEV_FLAG_OF_NODE_REUSED) \
 	$(call mddi-probe,HRTIMER_SETUP, linux/hrtimer.h, \<hrtimer_setup\>) \
 	$(call mddi-probe,DFL_WQ, linux/workqueue.h, system_dfl_wq) \
 	$(call mddi-probe,DFL_LONG_WQ, linux/workqueue.h, system_dfl_long_wq) \

@@ -153,7 +153,7 @@ int mddi_board_read(struct mddi_host *host, struct mddi_board *board)
 	board->non_removable = device_property_read_bool(dev, "non-removable");
 	host->timed_wake = device_property_read_bool(dev, "timed-wake-up");
 
-	if (!dev_fwnode(dev)) {
+	if (host->holds_client) {
 		board->non_removable = true;
 		board->power_delay_ms = 0;
 		return 0;

@@ -20,7 +20,7 @@ static bool mddi_is_client_chip(const struct mddi_device *mdev)
 
 static bool mddi_has_own_node(const struct mddi_device *mdev)
 {
-	return mdev->dev.of_node && !mdev->dev.of_node_reused;
+	return mdev->dev.of_node && !dev_of_node_reused(&mdev->dev);
 }
 
 /* Only for a device without a node of its own */

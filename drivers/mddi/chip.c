@@ -6,13 +6,20 @@
 
 #include "core.h"
 
+/* Another client may have come since the driver was matched by its codes. */
+static bool mddi_chip_is_same(const struct mddi_link *link)
+{
+	return link->board.has_chip || (link->chip_id.manufacturer == link->caps.manufacturer &&
+					link->chip_id.product == link->caps.product);
+}
+
 /* The client has just been @found, or may have lost all that it was sent. */
 void mddi_chip_restart(struct mddi_link *link, bool found)
 {
 	link->chip_epoch++;
 	link->chip_pending = link->chip || link->board.has_chip ||
 			     (found && mddi_has_registers(link->codec));
-	if (link->chip)
+	if (link->chip && mddi_chip_is_same(link))
 		queue_work(system_dfl_long_wq, &link->chip_work);
 }
 
@@ -23,13 +30,23 @@ static void mddi_chip_ready(struct mddi_link *link)
 	mddi_link_schedule(link, MDDI_JOB_CHIP_READY);
 }
 
-/* The drivers have had their chance. A chip that the board does not name may need none. */
+/* A chip that the board does not name may need no driver. */
+static void mddi_chip_go_without(struct mddi_link *link)
+{
+	if (!link->chip_pending || link->chip || link->board.has_chip)
+		return;
+
+	/* No request is on its way while the chip is pending. */
+	link->num_window_regs = 0;
+	mddi_chip_ready(link);
+}
+
+/* The drivers have had their chance. */
 void mddi_chip_probed(struct mddi_link *link)
 {
 	guard(mddi_link)(link);
 
-	if (link->chip_pending && !link->chip && !link->board.has_chip)
-		mddi_chip_ready(link);
+	mddi_chip_go_without(link);
 }
 
 void mddi_chip_work(struct work_struct *work)
@@ -70,6 +87,11 @@ static void mddi_client_unregister(void *data)
 	scoped_guard(mutex, &link->lock)
 		link->chip = NULL;
 	cancel_work_sync(&link->chip_work);
+
+	guard(mddi_link)(link);
+
+	if (mddi_chip_is_same(link))
+		mddi_chip_go_without(link);
 }
 
 /**
@@ -97,6 +119,7 @@ int devm_mddi_client_register(struct mddi_device *mdev, struct mddi_client *clie
 		memcpy(link->window_regs, client->window_regs, sizeof(link->window_regs));
 		link->num_window_regs = client->num_window_regs;
 		link->chip = client;
+		link->chip_id = mdev->id;
 		link->chip_failures = 0;
 		mddi_chip_restart(link, false);
 		mddi_queue_refuse(link);

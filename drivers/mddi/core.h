@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Shared between the files of the MDDI core. Documentation/mddi/architecture.rst
+ * Shared between the files of the MDDI core. Documentation/mddi/locking.rst
  * explains the locks.
  */
 
@@ -313,6 +313,7 @@ struct mddi_function {
  * @chip_pending: the chip is not set up
  * @chip_epoch: counts the times that it has needed that
  * @chip_ready_epoch: the last for which it was done
+ * @chip_id: the codes that its driver was bound for
  * @chip_failures: attempts in a row that failed
  * @window_regs: its registers for each rectangle; they change only with no slot in use
  * @num_window_regs: how many there are
@@ -396,6 +397,7 @@ struct mddi_link {
 	bool chip_pending;
 	unsigned int chip_epoch;
 	unsigned int chip_ready_epoch;
+	struct mddi_client_id chip_id;
 	unsigned int chip_failures;
 	struct mddi_window_reg window_regs[MDDI_MAX_WINDOW_REGS];
 	unsigned int num_window_regs;

@@ -68,7 +68,7 @@ static void mddi_direct_end(struct mddi_link *link)
 	bool idle = list_empty(&link->bulk_slots);
 
 	if (idle)
-		pm_request_autosuspend(&link->dev);
+		pm_request_idle(&link->dev);
 
 	guard(spinlock_irqsave)(&link->queue_lock);
 
@@ -80,7 +80,7 @@ static void mddi_direct_end(struct mddi_link *link)
 		wake_up(&link->done_wait);
 }
 
-/* Runs the queue now, or has it run soon. Only with @complete does it call a function driver. */
+/* Runs the queue now, or has it run soon. Only with @complete do requests complete. */
 void mddi_direct_run(struct mddi_link *link, bool complete)
 {
 	if (!mddi_direct_begin(link))

@@ -96,7 +96,7 @@ static bool mddi_link_publish(struct mddi_link *link, bool connected)
 	    (!usable || !memcmp(&link->info.caps, &link->caps, sizeof(link->caps))))
 		return false;
 
-	if (usable)
+	if (usable && link->chip_failures < MDDI_BRING_UP_TRIES)
 		dev_info(&link->dev, "%ux%u client at %u kbit/s%s%s\n", link->caps.width,
 			 link->caps.height, mddi_forward_kbps(&link->params),
 			 held_down ? ", held down because " : "",
@@ -157,7 +157,8 @@ static void mddi_link_absent(struct mddi_link *link, const char *why)
 
 static void mddi_link_fail(struct mddi_link *link)
 {
-	if (link->state != MDDI_STATE_FAILED) {
+	/* Each retry of a chip that keeps failing has had the link up. */
+	if (link->state != MDDI_STATE_FAILED && link->chip_failures <= MDDI_BRING_UP_TRIES) {
 		dev_err(&link->dev, "no link: %s\n", link->error_text);
 		link->counters[MDDI_COUNT_FAILURES]++;
 		trace_mddi_recover(link, MDDI_STEP_GIVE_UP);
@@ -324,6 +325,7 @@ static void mddi_link_do_job(struct mddi_link *link, enum mddi_job job)
 	if (job == MDDI_JOB_UNPLUG) {
 		link->complained = false;
 		link->retry_delay_ms = 0;
+		link->chip_failures = 0;
 		mddi_link_stop(link, MDDI_STATE_DOWN);
 		mddi_link_publish(link, false);
 		return;
@@ -426,7 +428,10 @@ static void mddi_link_work(struct work_struct *work)
 	if (READ_ONCE(link->halted))
 		return;
 
-	/* Resuming an active device restarts its delay, which an idle poll must not do. */
+	/*
+	 * An idle poll must not restart the delay. pm_request_autosuspend() would, and on some
+	 * kernels so would resuming an active device.
+	 */
 	if (hold && pm_runtime_get_if_active(&link->dev) <= 0)
 		pm_runtime_get_sync(&link->dev);
 
@@ -455,7 +460,7 @@ static void mddi_link_work(struct work_struct *work)
 	if (READ_ONCE(link->jobs))
 		queue_work(link->wq, work);
 	else
-		pm_request_autosuspend(&link->dev);
+		pm_request_idle(&link->dev);
 }
 
 static void mddi_link_start_work(struct work_struct *work)

@@ -14,7 +14,8 @@
  * @mdev: the function that it is for
  * @req: the request; it and its memory are the core's until it completes
  *
- * Wakes the link if it hibernates. No request completes within the call.
+ * Wakes the link if it hibernates. No request completes within the call, but the callbacks
+ * of the link's streams may run, so the caller must hold no lock that they take.
  *
  * Context: any.
  * Return: 0, or -ENOLINK if the link is not up; MDDI_EVENT_READY tells when it is.
@@ -266,6 +267,10 @@ static void mddi_queue_start_requests(struct mddi_link *link, bool may_refuse)
 		mddi_queue_unlink(link, req);
 		if (ret)
 			req->complete(req, ret);
+
+		/* Its driver sends it again only after MDDI_EVENT_READY. */
+		if (ret == -ENOMEM)
+			mddi_link_schedule(link, MDDI_JOB_HOST_FAULT);
 	}
 }
 

@@ -51,7 +51,10 @@ void mddi_recovery_calm(struct mddi_link *link)
 	link->recovery.noise = 0;
 	link->recovery.proven = true;
 	link->recovery.last_step = MDDI_STEP_REPAINT;
-	link->retry_delay_ms = 0;
+
+	/* The link may be fine, and the chip still fail each time. */
+	if (!link->chip_pending)
+		link->retry_delay_ms = 0;
 }
 
 /* Forgets the last client's history. */

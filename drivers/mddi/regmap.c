@@ -233,7 +233,8 @@ static const struct regmap_config mddi_regmap_config = {
  * devm_mddi_regmap_init() - get at the registers of a client chip
  * @mdev: its device
  *
- * Addresses and values have 32 bits, and a bulk access is one packet. A write is sent again
+ * Addresses and values have 32 bits. A bulk access of up to %MDDI_MAX_READ_WORDS or
+ * %MDDI_MAX_WRITE_WORDS is one packet, and regmap splits a longer one. A write is sent again
  * if the client may have missed it, and fails with -EIO after three tries. A read is tried
  * as often, for 100 ms each, and then fails with -ETIMEDOUT. Without a link both give
  * -ENOLINK. Neither may be made from a notifier or a stream's callback.

@@ -112,6 +112,7 @@ bool mddi_request_fits(const struct mddi_link *link, const struct mddi_request *
 
 	for (i = 0; i < req->num_draws; i++)
 		if (!mddi_draw_fits(&req->draws[i], caps) ||
+		    !link->codec->draw_layouts[req->draws[i].kind].bytes ||
 		    mddi_draw_bytes(link, &req->draws[i]) > link->info.max_packet_bytes)
 			return false;
 

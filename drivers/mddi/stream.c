@@ -141,7 +141,7 @@ static void mddi_stream_remove(struct mddi_link *link, struct mddi_stream *strea
 	mddi_stream_free_buf(stream, stream->mdev);
 	WRITE_ONCE(stream->open, false);
 	mddi_share_update(link);
-	pm_request_autosuspend(&link->dev);
+	pm_request_idle(&link->dev);
 }
 
 /**
@@ -221,7 +221,7 @@ void mddi_streams_unbind(struct mddi_device *mdev)
 
 /**
  * mddi_stream_wake() - have a stream's fill callback called
- * @stream: the stream; nothing happens unless it is open
+ * @stream: the stream; it need not be open
  *
  * Wakes the link if it hibernates, and waits for it if it is down. No callback runs
  * within the call.

@@ -148,6 +148,8 @@ static const struct mddi_client_id mddi_generic_ids[] = {
 };
 MODULE_ALIAS_MDDI_CLIENT("d263", "0000");
 MODULE_ALIAS_MDDI_CLIENT("d263", "8722");
+MODULE_FIRMWARE("mddi/d263-0000.bin");
+MODULE_FIRMWARE("mddi/d263-8722.bin");
 
 static struct mddi_driver mddi_generic_driver = {
 	.driver = {

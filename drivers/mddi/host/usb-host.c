@@ -539,6 +539,7 @@ static int typeu_probe(struct usb_interface *intf, const struct usb_device_id *i
 		.dev = dev,
 		.dma_dev = usb_intf_get_dma_device(intf),
 		.ops = &typeu_ops,
+		.holds_client = true,
 		.caps = {
 			.features = MDDI_PHY_REVERSE,
 			.max_pairs = 1,

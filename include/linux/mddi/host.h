@@ -232,8 +232,7 @@ struct mddi_host_ops {
 
 /**
  * struct mddi_host - a host controller
- * @dev: its device, whose firmware node describes the link. With none, the client is
- *	part of that device, and needs no supply.
+ * @dev: its device, whose firmware node describes the link
  * @dma_dev: the device that buffers are allocated for, if that is not @dev
  * @ops: its operations
  * @version: the protocol version that it speaks
@@ -244,6 +243,7 @@ struct mddi_host_ops {
  *	&mddi_host_ops.set_rate returned
  * @reverse_kbps: without MDDI_PHY_ROUND_TRIP, the reverse rate after &mddi_host_ops.set_rate
  * @slack_ms: how much longer than its link time a message may take; 0 for a second
+ * @holds_client: the client is part of @dev, so it is never absent and needs no supply
  * @wired_pairs: data pairs that the board uses; set by the core
  * @timed_wake: the client needs the timed wake-up; set by the core
  * @link: private to the core
@@ -259,6 +259,7 @@ struct mddi_host {
 	unsigned int rounding_bps;
 	unsigned int reverse_kbps;
 	unsigned int slack_ms;
+	bool holds_client;
 	unsigned int wired_pairs;
 	bool timed_wake;
 	struct mddi_link *link;

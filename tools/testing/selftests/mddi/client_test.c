@@ -266,6 +266,20 @@ TEST_F(client, whose_poll_never_comes_true_fails)
 	replug(self->kms, "bridge-no-lock=off");
 }
 
+TEST_F(client, that_keeps_failing_is_tried_ever_less_often)
+{
+	const char *mark;
+
+	expect_failure(self->kms, "bridge-no-lock=on");
+	mark = fixture_mark();
+
+	/* The waits are 1, 2, 4 and 8 seconds. */
+	sleep_ms(12000);
+	EXPECT_GE(3, fixture_since(mark, "power-cycles"));
+	EXPECT_LE(2, fixture_since(mark, "power-cycles"));
+	replug(self->kms, "bridge-no-lock=off");
+}
+
 TEST_F(client, gets_each_window_in_its_registers)
 {
 	struct drm_mode_rect clips[] = { rect(3, 5, 20, 7), rect(30, 1, 2, 40) };

@@ -56,7 +56,7 @@ TEST_F(msm, takes_an_interrupt_without_a_packet)
 	link_slow_down(7680);
 	set_fault("empty-irq", ENDLESS);
 	redraw(self->kms, fb);
-	EXPECT_GT(fixture_since(mark, "msm-empty-irqs"), 0);
+	EXPECT_GT(fixture_since(mark, "struck-empty-irq"), 0);
 	expect_no_glitch(_metadata, self->kms, mark, 1);
 }
 
@@ -108,7 +108,7 @@ TEST_F(msm, repeats_a_frame_after_an_underrun)
 	may_complain();
 	set_fault("underrun", 1);
 	redraw(self->kms, fb);
-	EXPECT_EQ(1, fixture_since(mark, "msm-underruns"));
+	EXPECT_EQ(1, fixture_since(mark, "struck-underrun"));
 	EXPECT_EQ(0, fixture_since(mark, "power-cycles"));
 	EXPECT_EQ(0, fixture_since(mark, "resets"));
 }
@@ -120,7 +120,7 @@ TEST_F(msm, gets_out_of_both_states_at_once)
 
 	set_fault("both-states", 1);
 	redraw(self->kms, fb);
-	EXPECT_EQ(1, fixture_since(mark, "msm-both-states"));
+	EXPECT_EQ(1, fixture_since(mark, "struck-both-states"));
 	redraw(self->kms, fb);
 	expect_no_glitch(_metadata, self->kms, mark, 2);
 	EXPECT_EQ(0, fixture_since(mark, "resets"));
