@@ -13,7 +13,7 @@ FLAGS := -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes -Werror \
 	-iquote $(CORE) -MMD -MP
 SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
-shared := $(notdir $(wildcard $(CORE)/*.c)) rig.c tap.c
+shared := $(notdir $(wildcard $(CORE)/*.c)) rig.c msm-rig.c check.c tap.c
 test-objects := $(patsubst %.c,$(O)/check/%.o,$(shared) $(wildcard test-*.c))
 bench-objects := $(patsubst %.c,$(O)/bench/%.o,$(shared) bench.c)
 trace-objects := $(patsubst %,$(O)/check/%.o,gates serializer gate-trace)

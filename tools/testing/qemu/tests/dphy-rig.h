@@ -10,7 +10,6 @@
 #include "rig.h"
 
 enum {
-    LPX = 0x1020, TURN = 0x1024, WAKEUP = 0x1028, INIT = 0x102c,
     HS_PREPARE = 0x1040, HS_ZERO = 0x1044, HS_TRAIL = 0x1048, HS_EXIT = 0x104c,
     CLK_PREPARE = 0x1050, CLK_ZERO = 0x1054, CLK_PRE = 0x1058,
     CLK_POST = 0x105c, CLK_TRAIL = 0x1060, SMALL = 0x1070, CLOCKING = 0x1074,
@@ -33,10 +32,7 @@ static inline void dphy_power_up(unsigned lanes, const char *settings)
     start(all);
     mddi_board_set_clock(rig.board, true);
     set_up_controller();
-    put_reg(LPX, 1);
-    put_reg(TURN, 0x514);
-    put_reg(WAKEUP, 20000);
-    put_reg(INIT, 2000);
+    set_up_low_power();
     for (unsigned i = 0; i < MDDI_COUNT(ui); i++) {
         put_reg(HS_PREPARE + 4 * i, ui[i]);
     }

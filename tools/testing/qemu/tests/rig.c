@@ -229,6 +229,14 @@ void set_up_controller(void)
     put_reg(REV_SIZE, REVERSE_BYTES);
 }
 
+void set_up_low_power(void)
+{
+    put_reg(LPX, 1);
+    put_reg(TURN, 0x514);
+    put_reg(WAKEUP, 20000);
+    put_reg(INIT, 2000);
+}
+
 void set_pll(unsigned mhz, unsigned postdiv, uint32_t phy_ctrl)
 {
     put_reg(PLL, mhz << 16 | 20);

@@ -24,6 +24,7 @@ enum {
     REV_WRITTEN = 0x14c, REV_READ = 0x150,
     PHY_ID = 0x1000, PHY_CTRL = 0x1004, PLL = 0x1008, POSTDIV = 0x100c,
     UPDATE = 0x1010, PHY_STATUS = 0x1014, RESET = 0x3000,
+    LPX = 0x1020, TURN = 0x1024, WAKEUP = 0x1028, INIT = 0x102c,
 };
 enum { WAKE = 1, SHUTDOWN, ABORT };
 enum { HIBERNATING, WAKING, ACTIVE, SHUTTING_DOWN };
@@ -113,6 +114,7 @@ const char *violations(void);
 
 /* The driver */
 void set_up_controller(void);
+void set_up_low_power(void);
 void set_rate(unsigned kbps);
 
 /* The line rate is @mhz / @postdiv. Waits for the lock. */

@@ -5,13 +5,8 @@
 
 #include <stdio.h>
 #include "crc.h"
-#include "rig.h"
 #include "serdes-code.h"
-
-enum { LINE = 0x1040 };
-enum { DATA, HOLD, TRAIN };
-enum { LOCKED = 1, REQUEST = 2, SENDING = 4 };
-enum { ON = 0x101, WATCH_PLL = 2 };
+#include "serdes-rig.h"
 
 /* The default reaction and lock times, with the cable's round trip. */
 #define REACT_NS 2027
@@ -20,28 +15,6 @@ enum { ON = 0x101, WATCH_PLL = 2 };
 
 #define WIDTH 64
 #define HEIGHT 48
-
-static void power_serdes(const char *settings)
-{
-    char all[200];
-
-    snprintf(all, sizeof(all), "phy=serdes max-rate-mbps=2000 %s", settings);
-    start(all);
-    mddi_board_set_clock(rig.board, true);
-    set_up_controller();
-    set_pll(1000, 1, ON);
-    mddi_board_set_supply(rig.board, true);
-    pass_ns(1000000);
-}
-
-/* Awake at 800 Mbit/s of packets, with the header sent. */
-static void bring_up_serdes(const char *settings)
-{
-    power_serdes(settings);
-    wake();
-    pass_ns(1000);
-    put_reg(IRQ_STATUS, IRQ_AWAKE);
-}
 
 static bool await_phy(uint32_t mask, uint32_t bits)
 {

@@ -16,7 +16,7 @@
 #include <string.h>
 
 #define MDDI_COUNT(array) (sizeof(array) / sizeof((array)[0]))
-#define MDDI_PRINTF(f, a) __attribute__((__format__(__gnu_printf__, f, a)))
+#define MDDI_PRINTF(f, a) __attribute__((__format__(__printf__, f, a)))
 
 /* Behind a buffer in a structure, where ASan would see no overflow. */
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
