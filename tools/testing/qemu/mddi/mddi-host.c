@@ -344,10 +344,8 @@ static const VMStateDescription host_vmstate = {
 };
 
 static const Property host_properties[] = {
-    DEFINE_PROP_CHR("chardev", MddiHostState, model.chardev.backend),
-    DEFINE_AUDIO_PROPERTIES(MddiHostState, model.audio.card),
-    DEFINE_PROP_STRING("capture", MddiHostState, model.capture.path),
-    DEFINE_PROP_STRING("waveform", MddiHostState, model.waveform.path),
+    DEFINE_MDDI_MODEL_PROPERTIES(MddiHostState),
+    DEFINE_PROP_STRING("waveform", MddiHostState, model.files.waveform.path),
     DEFINE_PROP_BOOL("pl111", MddiHostState, has_clcd, false),
 };
 

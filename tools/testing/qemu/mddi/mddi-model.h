@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * MDDI model: its clock, console, files and settings, for any device
+ * MDDI model: the core on QEMU's clock, for any device
  *
  * QEMU interface of such a device:
  *  + a string property for each entry of mddi_settings[]
@@ -18,15 +18,11 @@
 #include "core/commands.h"
 #include "mddi-audio.h"
 #include "mddi-chardev.h"
+#include "mddi-console.h"
+#include "mddi-files.h"
 
 /* The interface of a device that has an MddiModel. */
 #define TYPE_MDDI_MODEL_OWNER "mddi-model-owner"
-
-/* A file that the model writes, if the user has named one. */
-typedef struct MddiModelFile {
-    char *path;
-    FILE *stream;
-} MddiModelFile;
 
 struct MddiModel {
     DeviceState *owner;
@@ -35,12 +31,9 @@ struct MddiModel {
 
     QEMUTimer *timer;
     MddiAudiodev audio;
-    QemuConsole *console;
-    bool redraw;
-
-    MddiModelFile capture, waveform;
-    Notifier exit_notifier;
     MddiChardev chardev;
+    MddiConsole console;
+    MddiFiles files;
 
     /* The board has its own copy from realize on. */
     MddiSettings initial;
@@ -48,11 +41,21 @@ struct MddiModel {
     MddiBoard *board;
 };
 
+/* The properties of @state, whose MddiModel is named "model". */
+#define DEFINE_MDDI_MODEL_PROPERTIES(state)                     \
+    DEFINE_PROP_CHR("chardev", state, model.chardev.backend),   \
+    DEFINE_AUDIO_PROPERTIES(state, model.audio.card),           \
+    DEFINE_PROP_STRING("capture", state, model.files.capture.path)
+
 /* After the device's properties have been set. */
 void mddi_model_class_init(ObjectClass *oc, size_t model_offset);
 void mddi_model_init(MddiModel *s, Object *owner);
 
-/* @ops has the device's DMA and lines. Their opaque pointer is @s. */
+/*
+ * @ops has the device's DMA and lines. Their opaque pointer is @s. This cannot
+ * be undone, so the device must not be hotpluggable. Its console keeps it in
+ * memory, even if its bus goes on to fail the realize.
+ */
 bool mddi_model_realize(MddiModel *s, const MddiOps *ops, Error **errp);
 
 MddiModel *mddi_model_of(Object *owner);

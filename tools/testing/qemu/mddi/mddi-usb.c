@@ -309,9 +309,7 @@ static const VMStateDescription client_vmstate = {
 };
 
 static const Property client_properties[] = {
-    DEFINE_PROP_CHR("chardev", MddiUsbState, model.chardev.backend),
-    DEFINE_AUDIO_PROPERTIES(MddiUsbState, model.audio.card),
-    DEFINE_PROP_STRING("capture", MddiUsbState, model.capture.path),
+    DEFINE_MDDI_MODEL_PROPERTIES(MddiUsbState),
 };
 
 static void client_class_init(ObjectClass *oc, void *data)

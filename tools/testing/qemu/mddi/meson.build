@@ -8,9 +8,11 @@ system_ss.add(when: 'CONFIG_MDDI', if_true: files(
   'core/clcd.c',
   'core/client-bridge.c',
   'core/client-camera.c',
+  'core/client-capability.c',
   'core/client-data.c',
   'core/client-draw.c',
   'core/client-echo.c',
+  'core/client-forward.c',
   'core/client-keyboard.c',
   'core/client-microphone.c',
   'core/client-pointer.c',
@@ -81,10 +83,13 @@ system_ss.add(when: 'CONFIG_MDDI', if_true: files(
   'core/wire.c',
   'mddi-audio.c',
   'mddi-chardev.c',
+  'mddi-console.c',
+  'mddi-files.c',
   'mddi-fixture.c',
   'mddi-host.c',
   'mddi-input.c',
   'mddi-model.c',
+  'mddi-properties.c',
 ))
 
 system_ss.add(when: ['CONFIG_MDDI', 'CONFIG_USB'], if_true: files('mddi-usb.c'))

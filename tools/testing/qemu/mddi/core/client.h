@@ -146,16 +146,14 @@ void mddi_client_init(MddiClient *client, MddiEnv *env);
 
 /* Follows a change from @old to the present settings. */
 void mddi_client_configure(MddiClient *client, const MddiSettings *old);
-MddiCapability mddi_client_capability(const MddiSettings *settings);
-
-/* Its true capability packet, of MDDI_MAX_CAPABILITY_SIZE at most. */
-size_t mddi_client_build_capability(const MddiSettings *settings,
-                                    uint8_t *packet);
 void mddi_client_announce_change(MddiClient *client);
 void mddi_client_lose_picture(MddiClient *client);
 
 void mddi_client_power(MddiClient *client, bool on);
 void mddi_client_reset(MddiClient *client);
+
+/* To Type I in both directions, with no calibration. */
+void mddi_client_fall_back(MddiClient *client);
 
 /* It has recognised a wake-up. */
 void mddi_client_wake(MddiClient *client);
@@ -166,24 +164,8 @@ bool mddi_client_follows(const MddiClient *client, MddiRate rate);
 /* Whether a timed client takes these times. It may have @asked first. */
 bool mddi_client_times_fit(uint64_t high_ps, uint64_t low_ps, bool asked);
 
-/* Returns the bytes taken: it stops early if its forward type changes. */
-size_t mddi_client_receive(MddiClient *client, const uint8_t *data,
-                           size_t size);
-
-/* The lines of a mapped PHY rest, or have gone to sleep. */
-void mddi_client_rest(MddiClient *client);
+/* The lines of a mapped PHY have gone to sleep. */
 void mddi_client_sleep(MddiClient *client);
-
-/* The same as mddi_client_receive() for one clock; Data0 is bit 0. */
-void mddi_client_clock(MddiClient *client, unsigned levels);
-
-/* As mddi_receiver_skip_fillers(), unless they would not arrive @intact. */
-uint64_t mddi_client_skip_fillers(MddiClient *client, size_t size,
-                                  uint16_t code, bool intact, uint64_t count);
-
-/* The delay lines in use: none unless all its forward pairs are calibrated. */
-const MddiDeskew *mddi_client_deskew(const MddiClient *client);
-void mddi_client_calibrate(MddiClient *client, const int64_t *lag_ps);
 
 /* The strobe has stopped, @cycles after the last packet. */
 void mddi_client_strobe_stopped(MddiClient *client, uint32_t cycles);
@@ -202,6 +184,33 @@ static inline uint16_t mddi_client_host_code(const MddiClient *client)
 /* Whether it could ask for service, and whether it has a reason to. */
 bool mddi_client_can_ask(const MddiClient *client);
 bool mddi_client_has_news(const MddiClient *client);
+
+/* client-capability.c */
+MddiCapability mddi_client_capability(const MddiSettings *settings);
+
+/* Its true capability packet, of MDDI_MAX_CAPABILITY_SIZE at most. */
+size_t mddi_client_build_capability(const MddiSettings *settings,
+                                    uint8_t *packet);
+
+/* client-forward.c */
+
+/* Returns the bytes taken: it stops early if its forward type changes. */
+size_t mddi_client_receive(MddiClient *client, const uint8_t *data,
+                           size_t size);
+
+/* The lines of a mapped PHY rest. */
+void mddi_client_rest(MddiClient *client);
+
+/* The same as mddi_client_receive() for one clock; Data0 is bit 0. */
+void mddi_client_clock(MddiClient *client, unsigned levels);
+
+/* As mddi_receiver_skip_fillers(), unless they would not arrive @intact. */
+uint64_t mddi_client_skip_fillers(MddiClient *client, size_t size,
+                                  uint16_t code, bool intact, uint64_t count);
+
+/* The delay lines in use: none unless all its forward pairs are calibrated. */
+const MddiDeskew *mddi_client_deskew(const MddiClient *client);
+void mddi_client_calibrate(MddiClient *client, const int64_t *lag_ps);
 
 /* client-draw.c. Returns false for a type that it does not draw with. */
 bool mddi_client_draw(MddiClient *client, const uint8_t *packet);
