@@ -38,6 +38,7 @@ enum {
     CLCD_TIMING0 = 0x000,
     CLCD_UPBASE = 0x010,
     CLCD_CONTROL = 0x018,
+    CLCD_IMSC = 0x01c,
     CLCD_PALETTE = 0x200,
 };
 
@@ -193,6 +194,17 @@ static const MemoryRegionOps host_clcd_ops = {
     .valid = { .min_access_size = 4, .max_access_size = 4 },
 };
 
+/*
+ * QEMU's PL111 has no reset. Until its timings have been written it has no
+ * size either, and enabling it aborts QEMU.
+ */
+static void host_clcd_reset(MddiHostState *s)
+{
+    for (hwaddr offset = CLCD_TIMING0; offset <= CLCD_IMSC; offset += 4) {
+        host_clcd_write(s, offset, 0, 4);
+    }
+}
+
 static void host_clcd_irq(void *opaque, int line, int level)
 {
     MddiHostState *s = opaque;
@@ -236,6 +248,9 @@ static void host_reset_hold(Object *obj, ResetType type)
 
     mddi_model_run(&s->model);
     mddi_board_reset(s->model.board);
+    if (s->has_clcd) {
+        host_clcd_reset(s);
+    }
     mddi_model_schedule(&s->model);
 }
 

@@ -211,14 +211,21 @@ static void client_handle_control(USBDevice *dev, USBPacket *p, int request,
                                   int value, int index, int length,
                                   uint8_t *data)
 {
-    MddiModel *model = &MDDI_USB(dev)->model;
+    MddiUsbState *s = MDDI_USB(dev);
+    MddiModel *model = &s->model;
     int pipe = pipe_at(dev, index);
+    bool starts = request == (DeviceOutRequest | USB_REQ_SET_CONFIGURATION) ||
+                  request == (InterfaceOutRequest | USB_REQ_SET_INTERFACE);
 
+    /* The USB core would forget the packets, and abort when one ended. */
+    if (starts && (s->packets[MDDI_FORWARD] || s->packets[MDDI_REVERSE])) {
+        p->status = USB_RET_STALL;
+        return;
+    }
     mddi_model_enter(model);
     if (usb_desc_handle_control(dev, p, request, value, index, length,
                                 data) >= 0) {
-        if (request == (DeviceOutRequest | USB_REQ_SET_CONFIGURATION) ||
-            request == (InterfaceOutRequest | USB_REQ_SET_INTERFACE)) {
+        if (starts) {
             client_start(dev);
         }
     } else if (pipe < 0 ||

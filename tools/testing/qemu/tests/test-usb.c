@@ -130,6 +130,22 @@ TEST(usb_transfers_take_link_time)
     EQUAL(time_of_ns("max-rate-mbps=400", false, 19 * 64), 1000000);
 }
 
+TEST(usb_empty_transfers_take_link_time)
+{
+    for (int high_speed = 0; high_speed < 2; high_speed++) {
+        uint64_t each_ns = high_speed ? 55000 : 13000, before_ns;
+
+        enumerate("max-rate-mbps=8", high_speed);
+        out_header(0);
+        before_ns = value("time-ns");
+        out(in, 0);
+        EQUAL(value("time-ns") - before_ns, each_ns);
+        EQUAL(try_in(0), MDDI_USB_DONE);
+        EQUAL(value("time-ns") - before_ns, 2 * each_ns);
+        expect_in(70, 10);
+    }
+}
+
 TEST(usb_status_has_the_errors_before_its_header)
 {
     uint8_t packet[VIDEO_BYTES];

@@ -10,6 +10,10 @@
 #define FULL_SPEED_KBPS 9728
 #define HIGH_SPEED_KBPS 425984
 
+/* The protocol's overhead of one transaction, from the same tables. */
+#define FULL_SPEED_EMPTY_BYTES 13
+#define HIGH_SPEED_EMPTY_BYTES 55
+
 #define LENGTH_SIZE 2
 #define STATUSES 256
 
@@ -159,11 +163,17 @@ static void take_piece(Usb *usb)
     usb->link->env->count.link_bits += 8 * size;
 }
 
-static void move(Usb *usb, Pipe *pipe, size_t size)
+/* Returns the time taken. Were it ever 0, a host could stop the clock. */
+static uint64_t move(Usb *usb, Pipe *pipe, size_t size)
 {
+    size_t empty = usb->high_speed ? HIGH_SPEED_EMPTY_BYTES
+                                   : FULL_SPEED_EMPTY_BYTES;
+    uint64_t ps = bytes_ps(usb, size ?: empty);
+
     pipe->moving = true;
-    pipe->due_ps = usb->link->env->now_ps + bytes_ps(usb, size);
-    usb->active_ps += bytes_ps(usb, size);
+    pipe->due_ps = usb->link->env->now_ps + ps;
+    usb->active_ps += ps;
+    return ps;
 }
 
 /* Returns whether the pipe has a transfer that can go on now. */
@@ -204,12 +214,14 @@ static void run_out(Usb *usb)
             deliver(usb, usb->out_size);
             usb->out_size = 0;
         }
+        if (!pipe->left) {
+            pipe->result = MDDI_USB_DONE;
+            usb->transfers[MDDI_FORWARD]++;
+            return;
+        }
     }
-    if (!pipe->left) {
-        pipe->result = MDDI_USB_DONE;
-        usb->transfers[MDDI_FORWARD]++;
-    } else if (usb->statuses < STATUSES &&
-               !mddi_fault_holds(&env->faults, MDDI_FAULT_STALL)) {
+    if (usb->statuses < STATUSES &&
+        !mddi_fault_holds(&env->faults, MDDI_FAULT_STALL)) {
         size_t early = 0;
 
         /* The length has no event of its own: it says when the next is. */
@@ -332,9 +344,8 @@ static void run_in(Usb *usb)
     if (pipe->moving) {
         finish_in(usb, size);
     } else {
-        move(usb, pipe, size);
         /* The two directions share the bus. */
-        out->due_ps += bytes_ps(usb, size);
+        out->due_ps += move(usb, pipe, size);
     }
 }
 
