@@ -294,6 +294,22 @@ TEST(a_dma_error_spoils_the_packet)
     TEXT(violations(), "");
 }
 
+TEST(a_spoilt_packet_is_not_the_fault_of_software)
+{
+    const Descriptor leds = { {
+        PACKET, 0, IMAGE_AT, RAM_HIGH, 1 << 16 | 0x500 | 3, [8] = 67 << 16 | 4,
+    } };
+
+    bring_up("keyboard=on data=on");
+    fixture("fault dma-error 2");
+    EQUAL(execute(leds), DMA_ERROR);
+    EQUAL(execute(with_fields(74, NULL, 0, "x", 1)), DMA_ERROR);
+    EQUAL(value("crc-errors"), 2);
+    BLAMED("");
+    execute(with_fields(74, NULL, 0, "x", 1));
+    BLAMED("data-header");
+}
+
 TEST(injected_faults_stop_the_controller_without_blame)
 {
     const uint8_t *slot;

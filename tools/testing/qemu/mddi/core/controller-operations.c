@@ -28,6 +28,7 @@ void mddi_spoil_packet(MddiController *c, MddiRing *ring)
         c->packet[c->size - 2] ^= 0xff;
         c->packet[c->size - 1] ^= 0xff;
     }
+    c->link->judge.spoilt = true;
     ring->result = MDDI_RESULT_DMA_ERROR;
 }
 

@@ -52,6 +52,7 @@ void mddi_judge_wake(MddiJudge *judge, const MddiWake *wake)
     MddiEnv *env = judge->env;
 
     judge->timed_wake_up = wake->timed;
+    judge->spoilt = false;
     judge->subframe = (MddiSubframe) { };
     judge->performed.pairs = 0;
     if (wake->timed) {
@@ -280,6 +281,10 @@ void mddi_judge_forward(MddiJudge *judge, const MddiMode *mode,
     widen(&cap, &judge->promised);
     judge_sequel(judge, mode, type);
     mddi_judge_subframe(judge, mode, known, packet, size);
+    if (judge->spoilt) {
+        judge->spoilt = false;
+        return;
+    }
     if (!judge_layout(env, packet, size, mode->code)) {
         return;
     }

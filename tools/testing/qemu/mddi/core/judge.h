@@ -42,6 +42,8 @@ struct MddiJudge {
     unsigned acknowledged[2];
     /* The last packet performed this handoff; 0 pairs if it did not. */
     MddiHandoff performed;
+    /* The packet on the wire has zeros for data that could not be read. */
+    bool spoilt;
     bool timed_wake_up;
     /* The cable has changed, and the host has not measured it since. */
     bool cable_unknown;

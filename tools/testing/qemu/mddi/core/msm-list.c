@@ -117,6 +117,7 @@ static void add_data(MddiMsm *m)
     mddi_crc_append(data, list->data_bytes);
     if (list->failure) {
         data[list->data_bytes] ^= 0xff;
+        m->link->judge.spoilt = true;
     }
 }
 
