@@ -317,3 +317,24 @@ TEST(msm_takes_interrupt_and_store_faults)
     EQUAL(get_reg(Q_REV_PKT_CNT), 1);
     BLAMED("");
 }
+
+TEST(msm_abandons_a_list_that_it_cannot_read)
+{
+    for (int data = 0; data < 2; data++) {
+        const char *fault = data ? "dma-error" : "bus-error";
+
+        msm_bring_up("");
+        msm_picture_items();
+        fixture("fault %s 5", fault);
+        put_reg(Q_PRI_PTR, BUS(LIST_AT));
+        msm_await(I_DMA);
+        CHECK(!(get_reg(Q_INT) & I_DONE));
+        EQUAL(value("video-packets"), data);
+
+        fixture(data ? "fault dma-error 0" : "clear-faults");
+        msm_run_list();
+        CHECK(msm_picture_shows());
+        TEXT(fixture("get struck-%s", fault), "1\n");
+        BLAMED("");
+    }
+}

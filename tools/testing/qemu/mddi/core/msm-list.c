@@ -160,7 +160,6 @@ void mddi_msm_list_end_packet(MddiMsm *m)
     list->loaded = false;
     list->item = list->next;
     if (list->failure == MSM_INT_PRI_UNDERFLOW) {
-        m->count.underruns++;
         m->r.pending.power_down = true;
     }
     if (list->failure) {

@@ -217,7 +217,6 @@ bool mddi_msm_window_begin(MddiMsm *m)
                      m->env->settings.core_version);
     }
     if (mddi_fault_strikes(&m->env->faults, MDDI_FAULT_EMPTY_IRQ)) {
-        m->count.empty_irqs++;
         mddi_msm_raise(m, MSM_INT_REV_DATA_AVAIL);
     }
     m->size = mddi_v1_build_encapsulation(m->packet, &encap);

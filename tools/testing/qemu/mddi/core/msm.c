@@ -232,7 +232,6 @@ static void end_sleep(MddiMsm *m)
     m->r.pending.power_down = false;
     m->r.stuck = !m->clock_on ||
                  mddi_fault_strikes(&m->env->faults, MDDI_FAULT_BOTH_STATES);
-    m->count.stuck += m->r.stuck;
     set_state(m, MDDI_HIBERNATING);
 }
 
@@ -411,12 +410,9 @@ static void msm_visit(const MddiBoard *board, MddiValueVisitor *visit,
     const MddiMsm *m = board->host_state;
 
     visit(opaque, "msm-lists", m->count.lists);
-    visit(opaque, "msm-underruns", m->count.underruns);
-    visit(opaque, "msm-both-states", m->count.stuck);
     visit(opaque, "msm-overflows", m->count.overflows);
     visit(opaque, "msm-wraps", m->count.wraps);
     visit(opaque, "msm-split-packets", m->count.split_packets);
-    visit(opaque, "msm-empty-irqs", m->count.empty_irqs);
     visit(opaque, "msm-pads", m->r.reg[MSM_PAD_CTL]);
 }
 

@@ -153,8 +153,7 @@ typedef struct MddiMsm {
     MddiMsmActivity awaited; /* what had its turn when the fillers began */
 
     struct {
-        uint64_t lists, underruns, stuck, overflows;
-        uint64_t wraps, split_packets, empty_irqs;
+        uint64_t lists, overflows, wraps, split_packets;
     } count;
 
     size_t size;
