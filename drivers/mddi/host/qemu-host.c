@@ -25,6 +25,9 @@
 #define QMH_COMMAND_CLOCKS	1000
 #define QMH_COMMAND_SLACK_US	USEC_PER_SEC
 
+/* A command that is late may never end, so it is not worth the CPU's full attention. */
+#define QMH_LATE_POLL_US	(2 * USEC_PER_MSEC)
+
 #define QMH_PANIC_POLL_US	100
 #define QMH_PANIC_TIMEOUT_US	(2 * USEC_PER_SEC)
 
@@ -174,8 +177,12 @@ static int qmh_command(struct qmh *qmh, u32 command, u32 done, unsigned long tim
 	writel(done, qmh->regs + QMH_IRQ_STATUS);
 	writel(command, qmh->regs + QMH_COMMAND);
 
+	if (!readl_poll_timeout(qmh->regs + QMH_IRQ_STATUS, status, status & done,
+				max(time_us / 4, 10), time_us + QMH_LATE_POLL_US))
+		return 0;
+
 	return readl_poll_timeout(qmh->regs + QMH_IRQ_STATUS, status, status & done,
-				  max(time_us / 4, 10), time_us + QMH_COMMAND_SLACK_US);
+				  QMH_LATE_POLL_US, QMH_COMMAND_SLACK_US);
 }
 
 static int qmh_wake(struct mddi_host *host)
