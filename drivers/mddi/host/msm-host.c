@@ -149,6 +149,9 @@ static int msm_wake(struct mddi_host *host)
 	struct msm *msm = to_msm(host);
 	int ret;
 
+	if (msm->aborted)
+		return -EIO;
+
 	msm_listen(msm, false);
 	ret = msm_change_state(msm, MSM_CMD_WAKE, MSM_INT_ACTIVE) ?: mddi_msm_reverse_woken(msm);
 	if (ret)
@@ -272,6 +275,7 @@ static int msm_enable(struct mddi_host *host)
 	if (ret)
 		return ret;
 
+	msm->aborted = false;
 	msm->irqs = 0;
 	writel(0, msm->regs + MSM_INTEN);
 	enable_irq(msm->irq);
@@ -319,14 +323,19 @@ static int msm_set_rate(struct mddi_host *host, unsigned int rate_kbps)
 static int msm_run(struct mddi_runner *runner, struct mddi_message *msg)
 {
 	struct msm *msm = container_of(runner, struct msm, runner);
-	int ret = mddi_msm_lists_send(msm, msg);
+	int ret;
 
+	if (msm->aborted)
+		return -EIO;
+
+	ret = mddi_msm_lists_send(msm, msg);
 	if (!ret && msg->window)
 		ret = mddi_msm_reverse_window(msm, msg->window);
 
 	/* The core may still read the message's memory, and only a reset ends that. */
 	if (ret == -ETIMEDOUT && !READ_ONCE(msm->stopping)) {
 		writel(MSM_CMD_RESET, msm->regs + MSM_CMD);
+		msm->aborted = true;
 		mddi_host_fault(&msm->host);
 	}
 

@@ -108,6 +108,7 @@ struct msm_list {
  * @wake_high: the value for DRIVE_HI
  * @rate_kbps: the link's rate
  * @awake: the link is meant to be active
+ * @aborted: a reset has ended a message, and left the core without its settings
  * @lists: one list that is being sent, and one that is being built
  * @lists_dma: their DMA addresses
  * @ring: the reverse ring
@@ -140,6 +141,7 @@ struct msm {
 	u32 wake_high;
 	unsigned int rate_kbps;
 	bool awake;
+	bool aborted;
 
 	struct msm_list *lists[2];
 	dma_addr_t lists_dma[2];
