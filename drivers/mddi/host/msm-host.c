@@ -122,16 +122,20 @@ int mddi_msm_command(struct msm *msm, u32 command)
 	return mddi_msm_wait(msm, MSM_INT_CMDS_DONE, msm_command_ms(msm)) ? 0 : -ETIMEDOUT;
 }
 
-static int msm_change_state(struct msm *msm, u32 command, u32 state)
+/* A shutdown may leave the link active and asleep at once, and then only this wakes it. */
+int mddi_msm_unstick(struct msm *msm)
 {
 	const u32 both = MSM_INT_ACTIVE | MSM_INT_ASLEEP;
-	int ret = 0;
 
-	/* That is what a clock leaves behind if it stops during a shutdown. */
-	if ((readl(msm->regs + MSM_INT) & both) == both)
-		ret = mddi_msm_command(msm, MSM_CMD_POWER_UP);
+	if ((readl(msm->regs + MSM_INT) & both) != both)
+		return 0;
 
-	ret = ret ?: mddi_msm_command(msm, command);
+	return mddi_msm_command(msm, MSM_CMD_POWER_UP);
+}
+
+static int msm_change_state(struct msm *msm, u32 command, u32 state)
+{
+	int ret = mddi_msm_unstick(msm) ?: mddi_msm_command(msm, command);
 
 	return ret ?: mddi_msm_wait(msm, state, msm_command_ms(msm)) ? 0 : -ETIMEDOUT;
 }

@@ -171,6 +171,7 @@ static inline unsigned int msm_link_ms(const struct msm *msm, unsigned int bytes
 /* msm-host.c */
 u32 mddi_msm_wait(struct msm *msm, u32 irqs, unsigned int timeout_ms);
 int mddi_msm_command(struct msm *msm, u32 command);
+int mddi_msm_unstick(struct msm *msm);
 
 /* msm-list.c */
 int mddi_msm_lists_alloc(struct msm *msm);

@@ -90,7 +90,7 @@ static int msm_list_wait(struct msm *msm, unsigned int index, unsigned int bytes
 	/* An underrun leaves the link asleep, with the list taken and not done. */
 	while ((irqs = mddi_msm_wait(msm, MSM_INT_LIST_DONE | MSM_INT_ASLEEP | MSM_INT_DMA_FAILURE,
 				     timeout_ms)) == MSM_INT_ASLEEP) {
-		if (tries++ == MSM_UNDERRUN_TRIES)
+		if (tries++ == MSM_UNDERRUN_TRIES || mddi_msm_unstick(msm))
 			return -ETIMEDOUT;
 
 		writel(msm->lists_dma[index], msm->regs + MSM_PRI_PTR);
