@@ -16,8 +16,6 @@
 /* Below this size, smaller requests cost more in polls than they save. */
 #define MDDI_MIN_REQUEST_BYTES	256
 
-#define MDDI_CAPS_RETRY_MS	250
-
 void mddi_set_request_limit(struct mddi_link *link, unsigned int bytes)
 {
 	unsigned int top = mddi_forward_kbps(&link->params) * MDDI_REQUEST_MS / BITS_PER_BYTE;
@@ -54,6 +52,18 @@ unsigned int mddi_new_errors(struct mddi_link *link, const struct mddi_status *s
 	return count < known || count == U8_MAX ? max(errors, 1) : errors;
 }
 
+/* A status that was lost may have been the only one to tell of a change. */
+void mddi_note_change(struct mddi_link *link, const struct mddi_answer *answer)
+{
+	if (!answer->has_status) {
+		link->caps_stale |= mddi_link_has(link, MDDI_PHY_TELLS_ONCE);
+		return;
+	}
+
+	link->caps_flag_stuck &= answer->status.caps_changed;
+	link->caps_stale |= answer->status.caps_changed && !link->caps_flag_stuck;
+}
+
 static void mddi_act_on_answer(struct mddi_link *link, const struct mddi_answer *answer)
 {
 	if (answer->code) {
@@ -62,12 +72,8 @@ static void mddi_act_on_answer(struct mddi_link *link, const struct mddi_answer 
 					    MDDI_STEP_POWER_CYCLE : MDDI_STEP_SLOW_DOWN);
 	}
 
-	if (!answer->has_status)
-		return;
-
-	link->caps_flag_stuck &= answer->status.caps_changed;
-	link->caps_stale |= answer->status.caps_changed && !link->caps_flag_stuck;
-	if (!link->caps_stale || test_bit(MDDI_JOB_READ_CAPS, &link->jobs))
+	mddi_note_change(link, answer);
+	if (!answer->has_status || !link->caps_stale || test_bit(MDDI_JOB_READ_CAPS, &link->jobs))
 		return;
 
 	/* The client may never speak of this change again, so look later. */

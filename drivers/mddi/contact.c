@@ -107,6 +107,7 @@ int mddi_ask(struct mddi_link *link, const struct mddi_message *first, u8 flags,
 		return ret;
 
 	mddi_window_parse(link, msg.window, answer);
+	mddi_note_change(link, answer);
 	if (answer->has_status) {
 		link->wanted_bytes = answer->status.wanted_bytes;
 		if (!mddi_link_has(link, MDDI_PHY_OWN_FRAMING))
@@ -155,7 +156,6 @@ int mddi_read_caps(struct mddi_link *link)
 	bool alive = false;
 	int ret;
 
-	link->caps_stale = false;
 	if (!mddi_link_has(link, MDDI_PHY_REVERSE))
 		return mddi_accept_caps(link, &link->board.client);
 
@@ -165,11 +165,12 @@ int mddi_read_caps(struct mddi_link *link)
 			return ret;
 
 		/* A client that was reset reports a change. */
-		if (answer.has_status && answer.status.caps_changed && !link->caps_flag_stuck)
-			link->picture_lost = true;
+		link->picture_lost |= link->caps_stale;
 
-		if (answer.has_caps)
+		if (answer.has_caps) {
+			link->caps_stale = false;
 			return mddi_accept_caps(link, &answer.caps);
+		}
 
 		/* A longer packet than ours did not fit, and the status says so. */
 		if (answer.has_status) {

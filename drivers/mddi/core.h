@@ -100,6 +100,9 @@ enum mddi_counter {
 /* The period of mddi_queue_tick() */
 #define MDDI_TICK_MS		100
 
+/* How long a change of capabilities waits if it cannot be taken up at once */
+#define MDDI_CAPS_RETRY_MS	250
+
 /* Beside the display */
 #define MDDI_MAX_FUNCTIONS	(7 + MDDI_USER_STREAMS)
 
@@ -298,7 +301,7 @@ struct mddi_function {
  * @host_failed: the host must be reset before its next use
  * @picture_lost: the client may have lost its frame memory
  * @caps_flag_stuck: the client reports a change whatever the host does
- * @caps_stale: it has reported a change, and they have not been read since
+ * @caps_stale: it has reported a change, or may have, and they have not been read since
  * @caps_reads: limits how often a client can have them read again
  * @retrainings: tells when the client asks for training too often
  * @complained: the present outage is in the log
@@ -479,6 +482,7 @@ void mddi_chip_probed(struct mddi_link *link);
 void mddi_chip_work(struct work_struct *work);
 
 /* confirm.c */
+void mddi_note_change(struct mddi_link *link, const struct mddi_answer *answer);
 unsigned int mddi_new_errors(struct mddi_link *link, const struct mddi_status *status);
 void mddi_set_request_limit(struct mddi_link *link, unsigned int bytes);
 int mddi_confirm(struct mddi_link *link, const struct mddi_slot *slot);

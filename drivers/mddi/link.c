@@ -224,7 +224,9 @@ static int mddi_link_run(struct mddi_link *link)
 	link->picture_lost = false;
 
 	mddi_recovery_plan_climb(link);
-	if (mddi_link_polls_plug(link))
+	if (link->caps_stale)
+		mddi_link_start_after(link, MDDI_CAPS_RETRY_MS);
+	else if (mddi_link_polls_plug(link))
 		mddi_link_start_after(link, MDDI_PLUG_POLL_MS);
 
 	return 0;

@@ -541,7 +541,7 @@ static int typeu_probe(struct usb_interface *intf, const struct usb_device_id *i
 		.ops = &typeu_ops,
 		.holds_client = true,
 		.caps = {
-			.features = MDDI_PHY_REVERSE,
+			.features = MDDI_PHY_REVERSE | MDDI_PHY_TELLS_ONCE,
 			.max_pairs = 1,
 			.min_rate_kbps = 1,
 			.max_rate_kbps = bus_kbps,

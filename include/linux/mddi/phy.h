@@ -20,6 +20,7 @@
  * @MDDI_PHY_TWO_SPEEDS: short packets may go in a slower way than long ones
  * @MDDI_PHY_OWN_FRAMING: the host makes periodic sub-frames and media frames as it sees
  *	fit, and ignores &mddi_message.media_frame
+ * @MDDI_PHY_TELLS_ONCE: only one status tells of a change of capabilities, or of a reset
  */
 enum mddi_phy_feature {
 	MDDI_PHY_REVERSE = BIT(0),
@@ -30,6 +31,7 @@ enum mddi_phy_feature {
 	MDDI_PHY_FOLLOWS_DEMAND = BIT(5),
 	MDDI_PHY_TWO_SPEEDS = BIT(6),
 	MDDI_PHY_OWN_FRAMING = BIT(7),
+	MDDI_PHY_TELLS_ONCE = BIT(8),
 };
 
 /**
