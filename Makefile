@@ -25,7 +25,7 @@ deb:
 	@$(VM)/launch deb
 
 series:
-	@$(VM)/launch series $(if $(KSRC),"$(KSRC)")
+	@$(VM)/launch series "$(KSRC)" "$(URL)"
 
 clean:
 	if test -e "$(KDIR)/scripts" && test $(words $(CURDIR)) = 1; then \
@@ -71,7 +71,7 @@ help:
 	@echo "make                  Build the modules (KDIR=, ARCH=, CROSS_COMPILE=)"
 	@echo "make modules_install  Install them (INSTALL_MOD_PATH=)"
 	@echo "make deb              A DKMS package, in build/"
-	@echo "make series           A patch series for the newest kernel (or KSRC=), in build/series"
+	@echo "make series           A patch series for the newest kernel (KSRC=, URL=), in build/series"
 	@echo "make run              Boot, draw, print the link and write build/screen.png"
 	@echo "make shell            A root shell in the same machine, with the display on VNC"
 	@echo "make test             Model tests, KUnit and kselftests (TESTS= picks some)"

@@ -28,10 +28,13 @@ class Overlay:
 def _decode(path: Path, data: bytes) -> str:
     encoding = next((name for mark, name in ENCODINGS
                      if data.startswith(mark)), "utf-8-sig")
-    # Only a comment can sensibly hold what is not ASCII.
+    # A comment may be in any code page.
     text = data.decode(encoding, errors="replace")
     if "\0" in text:
         raise UsageError(f"{path}: neither a compiled overlay nor UTF-8 text")
+    # Text from a web page has no-break spaces; a string may mean them.
+    text = re.sub(r'("(?:\\.|[^"\\\r\n])*")|\xa0',
+                  lambda match: match[1] or " ", text)
     return re.sub(r"\r\n?", "\n", text)
 
 
@@ -64,6 +67,9 @@ def preprocess(path: Path, text: str) -> str:
 
 def _compile(path: Path, text: str, blob: Path) -> None:
     source = preprocess(path, text)
+    if undecoded := re.search(r"(?m)^(?!# \d).*\ufffd.*", source):
+        raise UsageError(f"{path}: save it, and what it includes, as UTF-8; "
+                         f"this is not: {undecoded[0].strip()}")
     for tag in "/dts-v1/", "/plugin/":
         if tag not in source:
             raise UsageError(f"{path}: no {tag} tag; an overlay starts with "

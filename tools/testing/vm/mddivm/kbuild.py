@@ -4,6 +4,7 @@
 This lets the kernel build after each patch of a series.
 """
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -39,7 +40,7 @@ class _Tree:
             parts = [part for match in lists
                      if match and (f"{match[1]}.o", match[2]) == (word, "y")
                      for part in match[3].split()]
-            return all(str(path.with_name(part).with_suffix(".c"))
+            return all(os.path.normpath((path.parent / part).with_suffix(".c"))
                        in self.sources for part in parts or [word])
 
         kept = ""
@@ -51,7 +52,7 @@ class _Tree:
                                        and not complete(f"{match[1]}.o")):
                     continue
                 for word in absent:
-                    text = text.replace(f" {word}", "")
+                    text = re.sub(rf"[ \t]{re.escape(word)}(?=\s)", "", text)
             kept += text
         return _tidy(licence + blank + kept) if "obj-" in kept else ""
 

@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 import tempfile
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,8 +17,17 @@ EXPORTED = ["Documentation/ABI", "Documentation/devicetree",
             "Documentation/mddi", "drivers", "include/linux/mddi", "samples",
             "tools/mddi", "tools/testing/selftests"]
 # Only the README shows the picture, and patch(1) takes no binary file.
-LEFT_OUT = re.compile(r"compat|\.png$")
+LEFT_OUT = re.compile(r"\.png$")
+# How a page names what stays here
+STAYS = re.compile(r"\b(tools/testing/(?!selftests)|tools/packaging/|mddi-vm"
+                   r"|make (run|shell|test|coverage|lint|bench|deb|series))"
+                   r"|[` ](dts|firmware|core|boards|configs)/"
+                   r"|\bmodel\b.*\n==")
 RULES = re.compile(r"(drivers|samples)/.*/(Makefile|Kconfig)")
+
+NOTE = ("The QEMU model, the test machine (``mddi-vm``), the boards, the "
+        "firmware and the ``make`` targets that this manual names are not in "
+        "the kernel tree. They are in the stand-alone MDDI repository, {}.")
 
 MAINTAINERS_ENTRY = """\
 MDDI (MOBILE DISPLAY DIGITAL INTERFACE) SUBSYSTEM
@@ -130,6 +140,29 @@ def _author() -> tuple[str, str]:
     return name, address
 
 
+def whereabouts(url: str, author: str) -> str:
+    """A clone's origin may be a local path, or hold a password."""
+    if not url:
+        origin = re.fullmatch(r"(https?|git)://(?:[^/]*@)?(.+)",
+                              util.git_setting("remote.origin.url"))
+        url = f"{origin[1]}://{origin[2]}" if origin else ""
+    return f"at {url}" if url else f"which {author} keeps"
+
+
+def _fill(text: str, indent: str = "") -> str:
+    return textwrap.fill(text, 75, subsequent_indent=indent,
+                         break_long_words=False, break_on_hyphens=False)
+
+
+def annotate(page: str, where: str) -> str:
+    """The page, with a note below its title if it names what stays here."""
+    if not STAYS.search(page):
+        return page
+    note = _fill(f".. note:: {NOTE.format(where)}", "   ")
+    return re.sub(r"(?m)^\w.*\n=+\n\n", lambda title: f"{title[0]}{note}\n\n",
+                  page, count=1)
+
+
 def _hook(hook: Hook, base: Path, repo: Path, author: str) -> None:
     text = (base / hook.theirs).read_text(encoding="utf-8")
     places = list(re.finditer(f"(?m)^{hook.before}", text))
@@ -148,10 +181,15 @@ def _copy(name: str, source: Path, dest: Path) -> None:
     shutil.copy(source / name, dest / name)
 
 
-def export(base: Path, author: tuple[str, str], dest: Path) -> list[Path]:
+def export(base: Path, author: tuple[str, str], dest: Path,
+           url: str = "") -> list[Path]:
     """Replace the patches in dest by ones for this kernel source tree."""
     names = exported()
     cover, patches = plan(PLAN.read_text(), names)
+    person = "{} <{}>".format(*author)
+    where = whereabouts(url, person)
+    cover = cover.rstrip() + "\n" + _fill(
+        f"They are in the stand-alone MDDI repository, {where}.")
     rules = {name: (TOP / name).read_text()
              for name in names if RULES.fullmatch(name)}
 
@@ -178,12 +216,15 @@ def export(base: Path, author: tuple[str, str], dest: Path) -> list[Path]:
             sources.update(patch.files)
             for name in set(patch.files) & set(names):
                 _copy(name, TOP, repo)
+                if name.endswith(".rst"):
+                    (repo / name).write_text(
+                        annotate((TOP / name).read_text(), where))
             grown = kbuild.cut(rules, sources)
             for name, text in grown.items():
                 (repo / name).write_text(text)
             for hook in HOOKS:
                 if hook.ours in sources or hook.ours in grown:
-                    _hook(hook, base, repo, "{} <{}>".format(*author))
+                    _hook(hook, base, repo, person)
             git("add", ".")
             git("commit", "--signoff", "--file=-", stdin=patch.message)
         for name, text in rules.items():
@@ -203,12 +244,13 @@ def main() -> int:
     if not shutil.which("git"):
         raise UsageError("this needs git")
     author = _author()
-    if sys.argv[1:]:
-        base = Path(sys.argv[1]).expanduser().absolute()
+    source, url = sys.argv[1:]
+    if source:
+        base = Path(source).expanduser().absolute()
     else:
         util.install_packages("host")
         base = kernel.latest_source()
-    files = export(base, author, BUILD / "series")
+    files = export(base, author, BUILD / "series", url)
     print(f"{len(files) - 1} patches and a cover letter are in build/series")
     return 0
 

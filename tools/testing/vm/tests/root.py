@@ -13,6 +13,8 @@ ENTER = """
     mount --rbind /dev "$0/dev" && mount --rbind /proc "$0/proc" &&
     exec chroot "$0" "$@"
 """
+# Files of any other owner would be out of that root's reach.
+COPY = ["cp", "-a", "--no-preserve=ownership", "--reflink=auto"]
 ENVIRONMENT = {"HOME": "/root", "TMPDIR": "/tmp",
                "PATH": "/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"}
 
@@ -45,7 +47,7 @@ class Root:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        output(["cp", "-a", "--reflink=auto", _template(), path])
+        output([*COPY, _template(), path])
         # DKMS expects to build for the machine that it runs on.
         (path / "usr/local/bin").mkdir(parents=True, exist_ok=True)
         (path / "usr/local/bin/strip").symlink_to(f"/usr/bin/{CROSS}strip")
@@ -66,8 +68,8 @@ class Root:
     def add_headers(self, kdir: Path) -> Path:
         """Install what kernel.fetch_headers() has unpacked."""
         usr = kdir.parents[1]
-        output(["cp", "-a", "-t", self.path / "usr", usr / "src"])
-        output(["cp", "-a", "-t", self.path / "usr/lib",
+        output([*COPY, "-t", self.path / "usr", usr / "src"])
+        output([*COPY, "-t", self.path / "usr/lib",
                 *usr.glob("lib/linux-kbuild-*")])
         headers = self.path / "usr/src" / kdir.name
         (headers / "Makefile").write_text(

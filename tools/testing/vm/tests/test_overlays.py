@@ -34,6 +34,14 @@ class Encodings(VmTest):
         with self.assertRaisesRegex(UsageError, "a.dtso: .* nor UTF-8 text"):
             self.assert_read(saved(text, "utf-16-le", ""))
 
+    def test_a_string_is_not_guessed_at(self) -> None:
+        text = HEADER + BODY.replace("};", '\tlabel = "\xc9cran\xa01";\n};')
+        self.assert_read(text.replace("\t", "\xa0").encode())
+        self.assertIn("\xc9cran\xa01".encode(),
+                      (self.scratch / "0.dtbo").read_bytes())
+        with self.assertRaisesRegex(UsageError, "a.dtso: .*UTF-8.*label"):
+            self.assert_read(text.encode("cp1252"))
+
     def test_included_by_cpp(self) -> None:
         source = f'{HEADER}#include "b.dtsi"\n'.encode()
         self.assert_read(source, saved(MACRO, "utf-8"))

@@ -8,14 +8,18 @@ import shutil
 import subprocess
 from pathlib import Path
 from typing import Iterator
+from unittest import mock
 
-from mddivm import cache, debian, kbuild, kernel, lint, payload, series, util
+from mddivm import (board, cache, debian, devicetree, kbuild, kernel,
+                    kernellog, lint, machine, payload, series, util)
 from mddivm.util import Error, TOP, complaints, output
 
 from .common import VmTest
 from .test_dkms import all_modules
 
 AUTHOR = "T\xe9st User", "test@example.org"
+URL = "https://example.org/mddi.git"
+BOOT_LIMIT_S = 1800
 PLAN = "Subject: Cover\n\nAll.\n\nSubject: One\nFiles: a/*.[ch]\n\nWhy.\n"
 LAST = "\nSubject: Two\nFiles: a/{x,y}\n MAINTAINERS\n\nBecause.\n"
 RULES = {
@@ -69,6 +73,22 @@ class Plan(VmTest):
         self.assertEqual(
             kbuild.cut(RULES, ["a/1.c", "a/2.c", "a/b.c", "a/c/c.c"]), RULES)
 
+    def test_a_page_says_where_the_rest_is(self) -> None:
+        title = ".. SPDX\n\n=\nA\n=\n\n"
+        for name in "``make run``", "``dts/a.dtso``", "tools/testing/fuzz":
+            self.assertRegex(series.annotate(title + name, "at X"),
+                             rf"(?s)\A{title}\.\. note:: .*at X\.\n\n{name}")
+        page = title + "``tools/testing/selftests``, ``/lib/firmware/a``"
+        self.assertEqual(series.annotate(page, "at X"), page)
+
+    def test_only_a_public_origin_is_named(self) -> None:
+        for origin, where in ((URL.replace("//", "//me:secret@"), f"at {URL}"),
+                              ("/home/me/mddi", "which A keeps"),
+                              ("me@example.org:mddi", "which A keeps")):
+            with mock.patch.object(util, "git_setting", return_value=origin):
+                self.assertEqual(series.whereabouts("", "A"), where)
+                self.assertEqual(series.whereabouts("B", "A"), "at B")
+
     def test_mistakes(self) -> None:
         # Only these variables outrank the checkout's own configuration.
         def make_series(name: str) -> str:
@@ -96,7 +116,7 @@ class Kernel:
         self.out.mkdir(exist_ok=True)
         shutil.rmtree(self.src, ignore_errors=True)
         # git replaces a file that it changes, so the links' other ends stay.
-        output(["cp", "-al", kernel.latest_source(), self.src])
+        output(["cp", "-rlP", kernel.latest_source(), self.src])
         self.git("init")
         self.git("add", "--force", *(hook.theirs for hook in series.HOOKS))
         self.git("commit", "--message=base")
@@ -120,11 +140,22 @@ class Kernel:
         """Returns the warnings and errors."""
         wanted = kernel.fragments("tiny", "series") + self.options(state)
         kernel.configure(self.make, wanted, self.out, self.log)
-        return complaints([*self.make, "-s", "vmlinux", "modules"])
+        return complaints([*self.make, "-s", "Image", "modules"])
+
+    def boot(self, scratch: Path) -> str:
+        """The log of a boot with every function, until it misses its root."""
+        headset, tree = board.load("headset"), scratch / "machine.dtb"
+        hardware = machine.Machine(headset.device, headset.settings, True)
+        hardware.dump_tree(tree)
+        devicetree.apply(devicetree.load(headset.overlays, scratch), tree)
+        return output([
+            "timeout", str(BOOT_LIMIT_S), *hardware.command(), "-no-reboot",
+            "-serial", "stdio", "-kernel", self.out / "arch/arm64/boot/Image",
+            "-dtb", tree, "-append", "console=ttyAMA0 ignore_loglevel "
+            "initcall_debug kunit.enable=0 rootdelay=5 panic=-1"])
 
 
 class InTheKernel(VmTest):
-    kernels: list[str] = []
     long = True
     patches: list[Path]
 
@@ -132,7 +163,7 @@ class InTheKernel(VmTest):
     def setUpClass(cls) -> None:
         super().setUpClass()
         _, *cls.patches = series.export(kernel.latest_source(), AUTHOR,
-                                        cls.scratch)
+                                        cls.scratch, URL)
 
     @contextlib.contextmanager
     def kernel(self, patches: list[Path]) -> Iterator[Kernel]:
@@ -158,6 +189,20 @@ class InTheKernel(VmTest):
         with self.kernel(self.patches) as linux:
             self.assertEqual(linux.build("y"), "")
             self.assertEqual(linux.ours("modules.builtin"), all_names())
+            log = linux.boot(self.scratch)
+        self.assertRegex(kernellog.first_report(log) or "", "No working init")
+        self.assertEqual(
+            set(re.findall(r"probe of mddi0\.(\w+) .*returned 0 ", log)),
+            {"audio", "camera", "data", "display", "keyboard", "pointer",
+             "protection", "user0"})
+
+    def test_manual(self) -> None:
+        with self.kernel(self.patches) as linux:
+            self.assertEqual(complaints([*linux.make, "-s", "SPHINXDIRS=mddi",
+                                         "htmldocs"]), "")
+            for page in "index", "testing":
+                html, = linux.out.glob(f"Documentation/**/mddi/{page}.html")
+                self.assertIn(URL, html.read_text())
 
     def test_checkpatch(self) -> None:
         with self.kernel(self.patches) as linux:
