@@ -39,6 +39,30 @@ void bind_device(const struct binding *binding)
 	wait_until(file_exists(path) || !try_write_binding(binding, "bind"));
 }
 
+void write_binding(const struct binding *binding, const char *file)
+{
+	int ret = try_write_binding(binding, file);
+
+	if (ret)
+		fail("cannot %s %s: %s", file, binding->device, strerror(-ret));
+}
+
+static void give_back(void *binding)
+{
+	bind_device(binding);
+	free(binding);
+}
+
+struct binding *take_away(const char *pattern)
+{
+	struct binding *binding = zalloc(sizeof(*binding));
+
+	find_binding(binding, pattern);
+	defer(give_back, binding);
+	write_binding(binding, "unbind");
+	return binding;
+}
+
 static struct binding unbound, host_binding;
 
 /* The host leaves with its PHY, and only returns with it while fw_devlink links the two. */
@@ -55,8 +79,7 @@ void unbind_device(const char *pattern)
 	find_binding(&host_binding, HOST_DIR);
 	find_binding(&unbound, pattern);
 	defer(rebind, NULL);
-	if (try_write_binding(&unbound, "unbind"))
-		fail("cannot unbind %s", unbound.device);
+	write_binding(&unbound, "unbind");
 }
 
 /* Unloads the MDDI modules that nothing uses, and says whether any are left. */

@@ -18,7 +18,10 @@ struct binding {
 void find_binding(struct binding *binding, const char *pattern);
 /* Writes the device's name to one of the driver's files. Returns 0 or a negative errno. */
 int try_write_binding(const struct binding *binding, const char *file);
+void write_binding(const struct binding *binding, const char *file);
 void bind_device(const struct binding *binding);
+/* Unbinds the device that @pattern matches, and defers binding just that one. */
+struct binding *take_away(const char *pattern);
 
 /* Unbinds the device that @pattern matches, and defers rebind(). */
 void unbind_device(const char *pattern);

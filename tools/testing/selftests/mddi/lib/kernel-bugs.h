@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The allocations whose failure the kernel itself mishandles, for any driver. */
+#ifndef MDDI_SELFTESTS_KERNEL_BUGS_H
+#define MDDI_SELFTESTS_KERNEL_BUGS_H
+
+static const struct kernel_bug {
+	/* All that is allocated below this function, where the caller, if any, calls it */
+	const char *function;
+	const char *caller;
+	const char *reason;
+} kernel_bugs[] = {
+	{ "drm_sysfs_minor_alloc", NULL,
+	  "drm_minor_alloc_release() gives the error pointer to put_device()" },
+	{ "kstrdup", "__drm_crtc_init_with_planes",
+	  "the CRTC stays listed, and drm_mode_config_cleanup() calls a destroy() that a managed one lacks" },
+	{ "drm_sysfs_connector_add", NULL,
+	  "drm_dev_register() fails with 'registered' set, so freeing each object warns" },
+	{ "dev_set_name", "hid_add_device",
+	  "the result is ignored, and debugfs gets a NULL name" },
+	{ "snd_card_init", NULL,
+	  "only snd_card_disconnect() frees the card's number, so eight failures use up all" },
+	{ "device_register", "__video_register_device",
+	  "the device is not put, so its name leaks" },
+};
+
+#endif
