@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Bugs as data; see Documentation/mddi/planted-bugs.rst."""
+"""Bugs as data; see Documentation/mddi/coverage.rst."""
 
 import tomllib
 import unittest
