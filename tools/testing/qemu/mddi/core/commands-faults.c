@@ -79,7 +79,7 @@ static bool take_type(MddiCall *call, size_t index, int64_t *type)
 
 static bool do_send(MddiCall *call)
 {
-    size_t least = mddi_client_protocol(call->client)->prefix_size + 2;
+    size_t least = mddi_min_size(mddi_client_protocol(call->client));
     int64_t type = 0, size = 0, count = 0;
 
     if (!take_type(call, 0, &type) ||
@@ -146,7 +146,7 @@ static bool do_want(MddiCall *call)
 static bool do_capability(MddiCall *call)
 {
     const MddiProtocol *protocol = mddi_client_protocol(call->client);
-    size_t least = protocol->prefix_size + 2;
+    size_t least = mddi_min_size(protocol);
     MddiMischief *mischief = &call->client->mischief;
     size_t size;
 

@@ -64,16 +64,10 @@ static const char *check_packet(const uint32_t *word)
     if ((word[INLINE_WORD] & 0xffff) != head + bytes + 2 * (data && !joined)) {
         return "the packet's length field disagrees";
     }
-    switch (word[INLINE_WORD] >> 16 & 0xff) {
-    case MDDI_HEADER:
-    case MDDI_ENCAPSULATION:
-    case MDDI_SHUTDOWN:
-    case MDDI_ROUND_TRIP:
-    case MDDI_CALIBRATION:
+    if (mddi_is_link_control(word[INLINE_WORD] >> 16 & 0xff)) {
         return "the controller builds that packet type itself";
-    default:
-        return NULL;
     }
+    return NULL;
 }
 
 static size_t size_packet(const uint32_t *word)

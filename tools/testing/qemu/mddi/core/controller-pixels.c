@@ -352,8 +352,9 @@ static size_t cut_packet(const Job *job, const MddiRing *ring, MddiVideo *video,
         }
     }
     count = whole_pairs(job, sent, count);
-    while (count &&
-           !mddi_framing_fits(OVERHEAD + data_bytes(job, video, count), room)) {
+    while (count && !mddi_fits(&mddi_v0,
+                               OVERHEAD + data_bytes(job, video, count),
+                               room)) {
         count = whole_pairs(job, sent, count - 1);
     }
     return data_bytes(job, video, count);

@@ -218,8 +218,8 @@ static void write_framing(MddiController *c, uint32_t offset, uint32_t value)
     case MDDI_REG_LEAD_IN:
         value = mddi_named_bits(env, "LEAD_IN", value, 0xffff);
         if (framing_good(env, "LEAD_IN", value,
-                         !value || mddi_framing_fits(MDDI_HEADER_SIZE,
-                                                     value))) {
+                         !value || mddi_fits(&mddi_v0, MDDI_HEADER_SIZE,
+                                             value))) {
             c->r.lead_in = value;
         }
         break;

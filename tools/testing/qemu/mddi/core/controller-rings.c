@@ -102,7 +102,7 @@ static bool find_work(MddiController *c, MddiRing *ring, uint32_t room)
         if (rule) {
             reject(c, ring, rule);
         } else if (f->periodic && op->size &&
-                   !mddi_framing_fits(op->size(ring->word), room) &&
+                   !mddi_fits(&mddi_v0, op->size(ring->word), room) &&
                    !mddi_framing_ever_fits(f, op->size(ring->word))) {
             reject(c, ring, "its packet fits no sub-frame");
         } else if (mddi_is_op(ring, MDDI_OP_REVERSE) &&
@@ -135,7 +135,7 @@ bool mddi_rings_begin_packet(MddiController *c, uint32_t *room)
         }
         op = mddi_operation_of(ring);
         size = op->size ? op->size(ring->word) : 0;
-        if (size && !mddi_framing_fits(size, *room)) {
+        if (size && !mddi_fits(&mddi_v0, size, *room)) {
             continue;
         }
         if (c->r.framing.periodic && ring->word[0] & MDDI_DESC_LAST &&

@@ -68,8 +68,8 @@ bool mddi_framing_ever_fits(const MddiFraming *f, size_t size)
 {
     uint32_t room = f->length - MDDI_HEADER_SIZE;
 
-    return !f->length || mddi_framing_fits(size, room) ||
-           (f->m && mddi_framing_fits(size, room + 1));
+    return !f->length || mddi_fits(&mddi_v0, size, room) ||
+           (f->m && mddi_fits(&mddi_v0, size, room + 1));
 }
 
 uint64_t mddi_framing_build_fillers(MddiController *c, uint32_t room)
@@ -78,12 +78,7 @@ uint64_t mddi_framing_build_fillers(MddiController *c, uint32_t room)
     uint64_t count = UINT64_MAX;
 
     if (c->r.framing.periodic) {
-        count = (room % size ? room - MDDI_MIN_SIZE : room) / size;
-    }
-    /* The last one takes all that is left. */
-    if (!count) {
-        size = room;
-        count = 1;
+        count = mddi_cut_fillers(&mddi_v0, &size, room);
     }
     memset(c->packet, 0, size);
     c->size = mddi_packet_seal(c->packet, MDDI_FILLER, size);

@@ -181,12 +181,6 @@ void mddi_framing_build_header(MddiController *c, bool media_frame);
 /* The packet that was built, or @bytes of fillers, has its place. */
 void mddi_framing_take(MddiFraming *f, uint64_t bytes);
 
-/* Whether a packet fits, and leaves no room that is too small for a filler. */
-static inline bool mddi_framing_fits(size_t size, uint32_t room)
-{
-    return size == room || size + MDDI_MIN_SIZE <= room;
-}
-
 bool mddi_framing_ever_fits(const MddiFraming *f, size_t size);
 
 /* Builds a filler, and returns how many such come next in @room bytes. */

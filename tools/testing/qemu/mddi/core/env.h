@@ -3,7 +3,7 @@
  * MDDI model: what all its parts share
  *
  * The machine around the model, the time, the settings, the counters and the
- * record of violations. Documentation/mddi/model.rst defines each name.
+ * record of violations. Documentation/mddi/model-*.rst define each name.
  */
 
 #ifndef MDDI_ENV_H

@@ -84,20 +84,6 @@ static bool load(MddiMsm *m)
     return true;
 }
 
-static bool is_built_by_core(const uint8_t *packet)
-{
-    switch (mddi_kind(&mddi_v1, packet)) {
-    case MDDI_HEADER:
-    case MDDI_ENCAPSULATION:
-    case MDDI_SHUTDOWN:
-    case MDDI_ROUND_TRIP:
-    case MDDI_CALIBRATION:
-        return true;
-    default:
-        return false;
-    }
-}
-
 /* Data that does not come is sent as zeros, with a CRC that gives it away. */
 static void add_data(MddiMsm *m)
 {
@@ -131,7 +117,7 @@ bool mddi_msm_list_begin_packet(MddiMsm *m)
     if (!mddi_msm_ever_fits(m, packet_size(list))) {
         return reject(m, "its packet fits no sub-frame");
     }
-    if (!mddi_msm_fits(packet_size(list), m->r.left)) {
+    if (!mddi_fits(&mddi_v1, packet_size(list), m->r.left)) {
         return false;
     }
     if (!mddi_dma(m->env, false, list->item + ITEM_SIZE, m->packet,
@@ -143,7 +129,7 @@ bool mddi_msm_list_begin_packet(MddiMsm *m)
     if (mddi_packet_size(m->packet) != m->size) {
         return reject(m, "the packet's length field disagrees");
     }
-    if (is_built_by_core(m->packet)) {
+    if (mddi_is_link_control(mddi_kind(&mddi_v1, m->packet))) {
         return reject(m, "the core builds that packet type itself");
     }
     mddi_crc_append(m->packet, list->head_bytes - 2);

@@ -199,7 +199,7 @@ bool mddi_msm_window_begin(MddiMsm *m)
     size_t size = mddi_v1_encapsulation_size(&encap);
     bool possible = encap.window && mddi_msm_ever_fits(m, size);
 
-    if (possible && !mddi_msm_fits(size, r->left)) {
+    if (possible && !mddi_fits(&mddi_v1, size, r->left)) {
         return false;
     }
     r->pending.window = false;

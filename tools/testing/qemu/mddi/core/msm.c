@@ -122,15 +122,9 @@ static void begin_header(MddiMsm *m)
 
 static void begin_fillers(MddiMsm *m)
 {
-    uint32_t room = m->r.left;
     size_t size = FILLER_SIZE;
 
-    m->time.fillers = (room % size ? room - MDDI_V1_MIN_SIZE : room) / size;
-    /* The last one takes all that is left. */
-    if (!m->time.fillers) {
-        size = room;
-        m->time.fillers = 1;
-    }
+    m->time.fillers = mddi_cut_fillers(&mddi_v1, &size, m->r.left);
     m->size = mddi_v1_build_filler(m->packet, size);
     begin_packet(m, MSM_DO_FILLERS);
 }
@@ -190,7 +184,7 @@ static bool build_packet(MddiMsm *m, MddiMsmActivity activity)
     default:
         return false;
     }
-    return mddi_msm_fits(m->size, m->r.left);
+    return mddi_fits(&mddi_v1, m->size, m->r.left);
 }
 
 /* The wire is free, and the link is active. */

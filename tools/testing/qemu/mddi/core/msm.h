@@ -167,15 +167,9 @@ static inline void mddi_msm_raise(MddiMsm *m, uint32_t irq)
     m->r.reg[MSM_INT] |= irq;
 }
 
-/* Whether a packet fits, and leaves no room that is too small for a filler. */
-static inline bool mddi_msm_fits(size_t size, uint32_t room)
-{
-    return size == room || size + MDDI_V1_MIN_SIZE <= room;
-}
-
 static inline bool mddi_msm_ever_fits(const MddiMsm *m, size_t size)
 {
-    return mddi_msm_fits(size, m->r.reg[MSM_BPS] - MDDI_V1_HEADER_SIZE);
+    return mddi_fits(&mddi_v1, size, m->r.reg[MSM_BPS] - MDDI_V1_HEADER_SIZE);
 }
 
 /* msm.c: the link's states */

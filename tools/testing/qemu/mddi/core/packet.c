@@ -57,6 +57,25 @@ uint8_t mddi_kind(const MddiProtocol *protocol, const uint8_t *packet)
     return kind_of(protocol, mddi_type(protocol, packet));
 }
 
+uint32_t mddi_cut_fillers(const MddiProtocol *protocol, size_t *size,
+                          uint32_t room)
+{
+    size_t spared = room % *size ? mddi_min_size(protocol) : 0;
+    uint32_t count = (room - spared) / *size;
+
+    if (!count) {
+        *size = room;
+    }
+    return count ?: 1;
+}
+
+bool mddi_is_link_control(uint8_t kind)
+{
+    return kind == MDDI_HEADER || kind == MDDI_ENCAPSULATION ||
+           kind == MDDI_SHUTDOWN || kind == MDDI_ROUND_TRIP ||
+           kind == MDDI_CALIBRATION;
+}
+
 size_t mddi_seal(const MddiProtocol *protocol, uint8_t *packet, uint16_t type,
                  size_t size)
 {
@@ -138,7 +157,7 @@ size_t mddi_build_video(uint8_t *packet, const MddiVideo *video, size_t bytes)
     return mddi_packet_seal(packet, MDDI_VIDEO, MDDI_VIDEO_DATA + bytes + 2);
 }
 
-void mddi_parse_video(const uint8_t *packet, MddiVideo *video)
+static void parse_video(const uint8_t *packet, MddiVideo *video)
 {
     video->format = mddi_get16(packet + 3);
     video->attributes = packet[5];
@@ -278,7 +297,7 @@ bool mddi_capability_takes(const MddiCapability *cap, uint8_t type)
     }
 }
 
-size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap)
+static size_t build_capability(uint8_t *packet, const MddiCapability *cap)
 {
     memset(packet, 0, MDDI_CAPABILITY_SIZE);
     mddi_put16(packet + 3, cap->version);
@@ -302,7 +321,7 @@ size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap)
     return mddi_packet_seal(packet, MDDI_CAPABILITY, MDDI_CAPABILITY_SIZE);
 }
 
-bool mddi_parse_capability(const uint8_t *packet, MddiCapability *cap)
+static bool parse_capability(const uint8_t *packet, MddiCapability *cap)
 {
     if (mddi_packet_size(packet) < MDDI_CAPABILITY_SIZE) {
         return false;
@@ -364,9 +383,9 @@ const MddiProtocol mddi_v0 = {
                     .period = MDDI_ROUND_TRIP_PERIOD,
                     .answer = 3, .bit_clocks = 2 },
     .parse_header = mddi_parse_header,
-    .parse_video = mddi_parse_video,
+    .parse_video = parse_video,
     .parse_encapsulation = mddi_parse_encapsulation,
-    .build_capability = mddi_build_capability,
-    .parse_capability = mddi_parse_capability,
+    .build_capability = build_capability,
+    .parse_capability = parse_capability,
     .build_status = mddi_build_status,
 };

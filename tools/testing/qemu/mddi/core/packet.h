@@ -223,6 +223,25 @@ static inline uint16_t mddi_last_type(const MddiProtocol *protocol)
     return protocol->version ? UINT16_MAX : UINT8_MAX;
 }
 
+static inline size_t mddi_min_size(const MddiProtocol *protocol)
+{
+    return protocol->prefix_size + 2;
+}
+
+/* Whether a packet fits, and leaves no room that is too small for a filler. */
+static inline bool mddi_fits(const MddiProtocol *protocol, size_t size,
+                             uint32_t room)
+{
+    return size == room || size + mddi_min_size(protocol) <= room;
+}
+
+/* How many fillers of @size come next in @room. The last takes what is left. */
+uint32_t mddi_cut_fillers(const MddiProtocol *protocol, size_t *size,
+                          uint32_t room);
+
+/* The kinds that a host's hardware builds, and never takes from software. */
+bool mddi_is_link_control(uint8_t kind);
+
 static inline size_t mddi_packet_size(const uint8_t *packet)
 {
     return mddi_get16(packet) + 2;
@@ -271,7 +290,6 @@ bool mddi_parse_header(const uint8_t *packet, MddiHeader *header);
 
 /* The pixels are already at MDDI_VIDEO_DATA. */
 size_t mddi_build_video(uint8_t *packet, const MddiVideo *video, size_t bytes);
-void mddi_parse_video(const uint8_t *packet, MddiVideo *video);
 void mddi_parse_drawing(const uint8_t *packet, MddiDrawing *drawing);
 void mddi_parse_key(const uint8_t *packet, MddiKey *key);
 
@@ -296,9 +314,6 @@ bool mddi_capability_has(const MddiCapability *cap, const MddiHandoff *type);
 
 /* Whether a client can use forward packets of this type. */
 bool mddi_capability_takes(const MddiCapability *cap, uint8_t type);
-
-size_t mddi_build_capability(uint8_t *packet, const MddiCapability *cap);
-bool mddi_parse_capability(const uint8_t *packet, MddiCapability *cap);
 
 /* A @size of one less than MDDI_STATUS_SIZE leaves @changed out. */
 size_t mddi_build_status(uint8_t *packet, size_t size, uint32_t wanted,

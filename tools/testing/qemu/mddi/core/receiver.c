@@ -200,7 +200,7 @@ static size_t hunt(MddiReceiver *rx, const uint8_t *data, size_t size,
 static MddiReceived after_prefix(MddiReceiver *rx, const MddiLayout *layout,
                                  size_t size)
 {
-    if (size < rx->protocol->prefix_size + 2u) {
+    if (size < mddi_min_size(rx->protocol)) {
         /* There is no next packet to step to, short of the next header. */
         if (!only_headers_count(rx)) {
             forget_history(rx);

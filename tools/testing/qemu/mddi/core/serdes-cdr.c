@@ -5,7 +5,8 @@
 
 #include "serdes-cdr.h"
 
-uint64_t mddi_cdr_samples(const MddiCdr *cdr, uint64_t run_ps)
+/* The samples that it takes in this time after an edge. */
+static uint64_t samples_in(const MddiCdr *cdr, uint64_t run_ps)
 {
     return (run_ps * cdr->bit.per + cdr->bit.ps / 2) / cdr->bit.ps;
 }
@@ -62,7 +63,7 @@ unsigned mddi_cdr_feed(MddiCdr *cdr, bool level, uint64_t ps)
         cdr->run_ps = cdr->run_bits = 0;
     }
     cdr->run_ps += ps;
-    samples = mddi_cdr_samples(cdr, cdr->run_ps);
+    samples = samples_in(cdr, cdr->run_ps);
     if (samples > MDDI_LONGEST_RUN) {
         return samples < MDDI_NOTICE_BITS ? MDDI_CODE_ERROR : MDDI_NOTICE;
     }

@@ -39,9 +39,6 @@ typedef struct MddiCdr {
 /* Takes the time between two edges. Returns true once it knows the rate. */
 bool mddi_cdr_train(MddiCdr *cdr, uint64_t run_ps);
 
-/* The samples that it takes in this time after an edge. */
-uint64_t mddi_cdr_samples(const MddiCdr *cdr, uint64_t run_ps);
-
 /*
  * The line is at @level for @ps more. Returns the symbol that this completes.
  * After an error or the notice it needs training again.
