@@ -67,7 +67,8 @@ void mddi_chip_work(struct work_struct *work)
 
 	guard(mddi_link)(link);
 
-	if (epoch != link->chip_epoch || !link->chip || !mddi_link_is_up(link))
+	if (epoch != link->chip_epoch || !link->chip || !mddi_link_is_up(link) ||
+	    mddi_functions_are_stale(link))
 		return;
 
 	if (!ret) {

@@ -290,7 +290,8 @@ struct mddi_function {
  * @run_again: more was submitted meanwhile
  * @pending: requests that have no slot yet
  * @done: messages that the host has finished, in their order on the wire
- * @client_left: the client has gone since @functions_work last looked
+ * @departures: how often a client has gone; written under both locks
+ * @cleared_departures: after how many of those @functions_work has removed its functions
  * @info: the copy for function drivers; written under both locks
  * @lock: guards the members below, and the calls to the host that may sleep. All
  *	but the sysfs attributes, which leave the queue alone, then forbid direct runs.
@@ -373,7 +374,8 @@ struct mddi_link {
 	bool run_again;
 	struct list_head pending;
 	struct list_head done;
-	bool client_left;
+	unsigned int departures;
+	unsigned int cleared_departures;
 	struct mddi_info info;
 
 	struct mutex lock;	/* see above */
@@ -451,6 +453,13 @@ static inline bool mddi_link_is_up(const struct mddi_link *link)
 	enum mddi_state state = READ_ONCE(link->state);
 
 	return state == MDDI_STATE_ACTIVE || state == MDDI_STATE_HIBERNATING;
+}
+
+/* The next client's link can be up before the last one's functions have been removed. */
+static inline bool mddi_functions_are_stale(const struct mddi_link *link)
+{
+	return test_bit(MDDI_JOB_UNPLUG, &link->jobs) ||
+	       READ_ONCE(link->departures) != READ_ONCE(link->cleared_departures);
 }
 
 static inline bool mddi_link_is_periodic(const struct mddi_link *link)

@@ -115,18 +115,18 @@ void mddi_functions_work(struct work_struct *work)
 {
 	struct mddi_link *link = container_of(work, struct mddi_link, functions_work);
 	struct mddi_info info;
-	unsigned int i;
-	bool left;
+	unsigned int departures, i;
 
 	scoped_guard(spinlock_irq, &link->queue_lock) {
 		info = link->info;
-		left = link->client_left;
-		link->client_left = false;
+		departures = link->departures;
 	}
 
 	/* The client that is there now may be another. */
-	if (left)
+	if (departures != link->cleared_departures) {
 		mddi_functions_clear(link);
+		WRITE_ONCE(link->cleared_departures, departures);
+	}
 	if (!info.connected || !mddi_link_has(link, MDDI_PHY_REVERSE))
 		return;
 

@@ -103,7 +103,7 @@ static bool mddi_link_publish(struct mddi_link *link, bool connected)
 			 held_down ? link->error_text : "");
 
 	scoped_guard(spinlock_irq, &link->queue_lock) {
-		link->client_left |= !connected;
+		WRITE_ONCE(link->departures, link->departures + !connected);
 		link->info.connected = connected;
 		link->info.failed = failed;
 		if (usable)

@@ -130,6 +130,7 @@ void mddi_stream_flush(struct mddi_stream *stream)
 
 	link = stream->mdev->link;
 	wait_event_timeout(link->batch_wait, !mddi_link_is_up(link) ||
+			   mddi_functions_are_stale(link) ||
 			   (!READ_ONCE(stream->due) && mddi_stream_is_idle(stream)),
 			   msecs_to_jiffies(MDDI_FLUSH_MS));
 }
@@ -303,7 +304,8 @@ EXPORT_SYMBOL_GPL(mddi_batch_add);
 
 static bool mddi_stream_is_due(const struct mddi_stream *stream)
 {
-	return READ_ONCE(stream->due) && !stream->closing && stream->ops->fill;
+	return READ_ONCE(stream->due) && !stream->closing && stream->ops->fill &&
+	       !mddi_functions_are_stale(stream->mdev->link);
 }
 
 static bool mddi_stream_can_fill(const struct mddi_stream *stream)
@@ -435,7 +437,7 @@ int mddi_streams_receive(struct mddi_link *link, const struct mddi_packet *pkt)
 	int ret;
 
 	stream = mddi_stream_for(link, pkt->parcel_kind, pkt->user_index);
-	if (!stream || !stream->ops->receive)
+	if (!stream || !stream->ops->receive || mddi_functions_are_stale(link))
 		return -ENOENT;
 
 	user.params_bytes = stream->user_params;

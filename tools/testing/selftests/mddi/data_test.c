@@ -20,6 +20,8 @@
 #define SHORT_BYTES	10000
 /* Several of the host's polls */
 #define QUIET_MS	350
+/* More than the detect line takes to settle */
+#define BOUNCE_MS	30
 
 /* Offsets in a packet */
 enum { AT_LENGTH, AT_SESSION = 5, AT_POLL, AT_OFFSET, AT_ACK = 9, AT_BYTES = 13 };
@@ -475,6 +477,44 @@ TEST_F(stream, ends_with_an_unplug)
 	client_unplug();
 	expect_hang_up(_metadata);
 	client_plug();
+	expect_new_port();
+}
+
+TEST_F(stream, does_not_reach_the_next_client)
+{
+	const char *mark;
+	u64 rate_kbps;
+	pid_t tuner;
+
+	may_complain();
+	open_port();
+	transfer(10, 10);
+	fixture("fault stall 1");
+	begin(SHORT_BYTES, 0);
+	write_some();
+
+	/* The link's worker waits for the stalled host, and so hears of the unplug late. */
+	rate_kbps = link_get("max_pair_rate_kbps");
+	tuner = fork();
+	ASSERT_GE(tuner, 0);
+	if (!tuner) {
+		char text[24];
+
+		snprintf(text, sizeof(text), "%" PRIu64, rate_kbps);
+		_exit(!!link_try_set("max_pair_rate_kbps", text));
+	}
+	sleep_ms(BOUNCE_MS);
+	mark = fixture_mark();
+	client_set("attached=0");
+	client_set("attached=1");
+	sleep_ms(BOUNCE_MS);
+	fixture("clear-faults");
+	wait_until(waitpid(tuner, NULL, WNOHANG) == tuner);
+
+	sleep_ms(2 * QUIET_MS);
+	EXPECT_EQ(0, fixture_since(mark, "data-received"));
+	/* It would have answered any packet of the old port's. */
+	EXPECT_EQ(0, fixture_since(mark, "reverse-74"));
 	expect_new_port();
 }
 
