@@ -150,6 +150,8 @@ TEST_F(reverse, windows_left_empty_are_no_longer_given)
 	const char *counters = debugfs_text("counters");
 	int kmsg = open_log();
 
+	/* The log's limit may warn of what it has kept from earlier tests. */
+	may_complain();
 	/* Past what the functions say after a wake-up, and the log's limit on earlier tests */
 	link_keep_awake(true);
 	sleep_ms(LOG_INTERVAL_MS);

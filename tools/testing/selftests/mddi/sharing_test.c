@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* All of a headset's functions on one link: admission, fairness, and losing the link. */
 #include <fcntl.h>
-#include <limits.h>
 #include <poll.h>
-#include <sys/syscall.h>
 
 #include "lib/binding.h"
 #include "lib/load.h"
@@ -260,18 +258,6 @@ static void bind_host(void)
 	rebind(NULL);
 }
 
-/* The functions' own modules are held by their open files. */
-static void unload_host(void)
-{
-	char module[PATH_MAX];
-
-	if (!realpath(HOST_DIR "/driver/module", module))
-		fail("finding the host's module: %m");
-	defer(modules_load, NULL);
-	if (syscall(SYS_delete_module, basename(module), O_NONBLOCK))
-		fail("unloading %s: %m", basename(module));
-}
-
 static void reload_all(void)
 {
 	modules_unload();
@@ -287,7 +273,7 @@ FIXTURE_VARIANT(loss) {
 
 FIXTURE_VARIANT_ADD(loss, unplug) { client_unplug, client_plug };
 FIXTURE_VARIANT_ADD(loss, unbind) { unbind_host, bind_host };
-FIXTURE_VARIANT_ADD(loss, unload) { unload_host, reload_all };
+FIXTURE_VARIANT_ADD(loss, unload) { host_module_unload, reload_all };
 
 TEST_F(loss, with_everything_streaming)
 {

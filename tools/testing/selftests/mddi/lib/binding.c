@@ -135,3 +135,14 @@ void modules_unload(void)
 	defer(modules_load, NULL);
 	wait_until(!unload_unused());
 }
+
+void host_module_unload(void)
+{
+	char module[PATH_MAX];
+
+	if (!realpath(HOST_DIR "/driver/module", module))
+		fail("finding the host's module: %m");
+	defer(modules_load, NULL);
+	if (syscall(SYS_delete_module, basename(module), O_NONBLOCK))
+		fail("unloading %s: %m", basename(module));
+}

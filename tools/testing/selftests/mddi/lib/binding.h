@@ -30,5 +30,7 @@ void rebind(void *unused);
 /* Waits until every MDDI module is unloaded, and defers modules_load(). */
 void modules_unload(void);
 void modules_load(void *unused);
+/* The same for just the host's module, which no open file holds. */
+void host_module_unload(void);
 
 #endif

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "binding.h"
@@ -16,8 +14,6 @@
 /* The reference controller's DONE, REQUEST, TEAR and PHY, and the MSM core's reverse errors */
 #define REFERENCE_IRQS	0xc9
 #define MSM_IRQS	0xc0
-
-#define PHY_DEVICE	HOST_DIR "/supplier:phy:*/supplier/../.."
 
 enum {
 	HAS_USB = 1 << 0,
@@ -228,12 +224,17 @@ static bool restore_framing(const struct fault *fault)
 
 static bool suspend(const struct fault *fault, struct dice *dice)
 {
+	bool may_wake = !(board & HAS_USB) && board_has("wakeup-source") && dice_one_in(dice, 2);
+
 	/* QEMU's xHCI loses its state, and otherwise the USB core calls that an unplug. */
 	if (board & HAS_USB)
 		file_override(HOST_DIR "/../power/persist", "1");
 	else if (board_has("wakeup-source"))
-		file_override(HOST_DIR "/power/wakeup",
-			      dice_one_in(dice, 2) ? "enabled" : "disabled");
+		file_override(HOST_DIR "/power/wakeup", may_wake ? "enabled" : "disabled");
+
+	/* A stream or a false interrupt may ask for service meanwhile. */
+	if (may_wake)
+		return try_suspend_devices();
 	suspend_devices();
 	return true;
 }
@@ -252,7 +253,7 @@ static bool unbind_host(const struct fault *fault, struct dice *dice)
 
 static bool unbind_phy(const struct fault *fault, struct dice *dice)
 {
-	unbind_device(PHY_DEVICE);
+	unbind_device(PHY_DIR);
 	return true;
 }
 
@@ -265,13 +266,7 @@ static bool bind_again(const struct fault *fault)
 /* The other modules are held by open files, and so follow when those are closed. */
 static bool unload_host(const struct fault *fault, struct dice *dice)
 {
-	char module[PATH_MAX];
-
-	if (!realpath(HOST_DIR "/driver/module", module))
-		fail("finding the host's module: %m");
-	defer(modules_load, NULL);
-	if (syscall(SYS_delete_module, basename(module), O_NONBLOCK))
-		fail("unloading %s: %m", basename(module));
+	host_module_unload();
 	return true;
 }
 

@@ -111,11 +111,25 @@ static void finish_flip(struct storm *storm)
 	}
 }
 
-static void replace_display(struct storm *storm, unsigned int kind, struct dice *dice)
+static void close_display(struct storm *storm)
 {
 	finish_flip(storm);
 	kms_close(storm->flipper.kms);
-	if (storm->chaos->faults[kind]->flags & FAULT_TAKES_STREAMS)
+}
+
+static void replace_display(struct storm *storm, unsigned int kind, struct dice *dice)
+{
+	struct chaos *chaos = storm->chaos;
+	const struct fault *fault = chaos->faults[kind];
+	/* The PL111 driver leaves with ours, and frees what its open files still use. */
+	bool close_first = board_has(BOARD_VIDEO_INPUT);
+
+	if (close_first)
+		close_display(storm);
+	chaos->struck[kind] += fault->begin(fault, dice);
+	if (!close_first)
+		close_display(storm);
+	if (fault->flags & FAULT_TAKES_STREAMS)
 		traffic_stop();
 	end_fault(storm, kind);
 	open_display(storm, dice);
@@ -131,12 +145,14 @@ static void begin_fault(struct storm *storm, unsigned int kind, struct dice *dic
 		chaos->in_flight += flipper_is_in_flight(&storm->flipper);
 	}
 	note(storm, "begins", kind);
-	chaos->struck[kind] += fault->begin(fault, dice);
 	storm->flags |= fault->flags;
-
-	if (fault->flags & FAULT_TAKES_DISPLAY)
+	if (fault->flags & FAULT_TAKES_DISPLAY) {
 		replace_display(storm, kind, dice);
-	else if (fault->end)
+		return;
+	}
+
+	chaos->struck[kind] += fault->begin(fault, dice);
+	if (fault->end)
 		storm->ends[kind] = storm->step + 1 + min(dice_below(dice, fault->steps),
 							  chaos->steps);
 }

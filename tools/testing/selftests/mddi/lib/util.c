@@ -261,12 +261,23 @@ bool icount_is_on(void)
 	       strstr(arguments, "selftests.icount=1");
 }
 
-void suspend_devices(void)
+bool try_suspend_devices(void)
 {
+	int ret;
+
 	file_override("/sys/power/pm_test", "devices");
 	file_override("/sys/module/suspend/parameters/pm_test_delay", "0");
 	file_override("/sys/power/sync_on_suspend", "0");
-	file_write("/sys/power/state", "freeze");
+	ret = file_try_write("/sys/power/state", "freeze");
+	if (ret && ret != -EBUSY)
+		fail("suspending: %s", strerror(-ret));
+	return !ret;
+}
+
+void suspend_devices(void)
+{
+	if (!try_suspend_devices())
+		fail("a wake-up or a busy device has stopped the suspend");
 }
 
 static void cancel_alarm(void *unused)

@@ -65,6 +65,8 @@ void run_program(const char *const argv[]);
 bool icount_is_on(void);
 /* Suspends and resumes all devices, without needing a wake-up source. */
 void suspend_devices(void);
+/* Returns false if a wake-up has cut that short. */
+bool try_suspend_devices(void);
 /* Sleeps for @alarm_s at most, and says whether something other than the alarm ended it. */
 bool suspend_to_idle(unsigned int alarm_s);
 
