@@ -134,8 +134,12 @@ void mddi_link_reset_host(struct mddi_link *link)
 	mddi_link_start_after(link, 0);
 }
 
+/* After an unplug that the worker has yet to see, another client does not count. */
 bool mddi_link_is_plugged(struct mddi_link *link)
 {
+	if (test_bit(MDDI_JOB_UNPLUG, &link->jobs))
+		return false;
+
 	return !link->board.detect || gpiod_get_value_cansleep(link->board.detect) > 0;
 }
 
