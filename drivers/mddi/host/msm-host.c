@@ -332,6 +332,10 @@ static int msm_run(struct mddi_runner *runner, struct mddi_message *msg)
 	if (msm->aborted)
 		return -EIO;
 
+	/* The last message may have left its list running. */
+	if (READ_ONCE(msm->stopping))
+		return -ESHUTDOWN;
+
 	ret = mddi_msm_lists_send(msm, msg);
 	if (!ret && msg->window)
 		ret = mddi_msm_reverse_window(msm, msg->window);
