@@ -10,7 +10,6 @@
 
 #include "harness.h"
 
-#define PL111_DIR	"/sys/bus/amba/drivers/drm-clcd-pl111/*.display"
 #define TIMEOUT_S	7200
 /* For the functions' devices, which follow the link's coming up */
 #define FUNCTIONS_MS	200

@@ -8,6 +8,7 @@
 #include "tuning.h"
 
 #define PHY_DIR		HOST_DIR "/supplier:phy:*/supplier/../.."
+#define PL111_DIR	"/sys/bus/amba/drivers/drm-clcd-pl111/*.display"
 
 /* The directories of a device and of its driver */
 struct binding {

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "binding.h"
 #include "client.h"
 #include "fixture.h"
 #include "flipper.h"
@@ -122,16 +123,21 @@ static void replace_display(struct storm *storm, unsigned int kind, struct dice 
 	struct chaos *chaos = storm->chaos;
 	const struct fault *fault = chaos->faults[kind];
 	/* The PL111 driver leaves with ours, and frees what its open files still use. */
-	bool close_first = board_has(BOARD_VIDEO_INPUT);
+	bool pl111 = board_has(BOARD_VIDEO_INPUT);
+	struct binding crtc;
 
-	if (close_first)
+	if (pl111) {
+		find_binding(&crtc, PL111_DIR);
 		close_display(storm);
+	}
 	chaos->struck[kind] += fault->begin(fault, dice);
-	if (!close_first)
+	if (!pl111)
 		close_display(storm);
 	if (fault->flags & FAULT_TAKES_STREAMS)
 		traffic_stop();
 	end_fault(storm, kind);
+	if (pl111)
+		bind_device(&crtc);
 	open_display(storm, dice);
 }
 
