@@ -24,6 +24,7 @@ enum {
 	HAS_EMBEDDED_CLOCK = 1 << 5,
 	HAS_SUBFRAMES = 1 << 6,
 	HAS_TYPES = 1 << 7,
+	HAS_PIXEL_DMA = 1 << 8,
 };
 
 static unsigned int board;
@@ -287,7 +288,7 @@ static const struct fault faults[] = {
 	ARMED("lose-irq", 0, 6),
 	ARMED("spurious-irq", 0, 3),
 	{ "false-irq", HAS_CONTROLLER, 4, raise_false_irq, "struck-false-irq" },
-	ARMED("dma-error", 0, 4),
+	ARMED("dma-error", HAS_PIXEL_DMA, 4),
 	ARMED("store-error", HAS_REVERSE, 4),
 	ARMED("bus-error", HAS_CONTROLLER, 1),
 	{ "stall", 0, 2, arm, "struck-stall", .end = disarm, .steps = 4 },
@@ -323,6 +324,8 @@ static void survey_board(void)
 		board |= HAS_PHY;
 	else if (board & HAS_CONTROLLER)
 		board |= HAS_MSM;
+	if (!board_has(BOARD_VIDEO_INPUT))
+		board |= HAS_PIXEL_DMA;
 
 	rate_ceiling_kbps = link_get("max_pair_rate_kbps");
 	top_rate_kbps = link_pair_rate_kbps();

@@ -19,6 +19,8 @@
 
 #define SOUND_HZ	8000
 #define SOUND_FRAMES	320
+/* The most that the driver sends ahead */
+#define SOUND_AHEAD_MS	100
 #define USAGE_A		4
 #define DATA_BYTES	48
 /* Data counts modulo this prime, which leaves a value for marking its end. */
@@ -329,6 +331,8 @@ static void expect_exact_sound(void)
 	struct pcm *pcm;
 
 	if (fixture_get("audio-channels")) {
+		/* The driver counts lost samples as buffered until their time has passed. */
+		sleep_ms(SOUND_AHEAD_MS);
 		pcm = pcm_start(O_WRONLY, "S16_LE", 2, SOUND_HZ);
 		pcm_play(pcm, SOUND_FRAMES);
 		pcm_drain(pcm);
