@@ -23,6 +23,13 @@ void hotplug_detach(void);
 /* display.c */
 void wait_for_display(void);
 
+/* port.c. The descriptor is for poll(), and may change with any of these calls. */
+void port_open(void);
+int port_fd(void);
+bool port_has_input(void);
+void port_read(void *buf, size_t len);
+void port_write(const void *buf, size_t len);
+
 /* relay.c */
 void run_command(char **argv, bool terminal);
 

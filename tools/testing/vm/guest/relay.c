@@ -22,8 +22,6 @@
 #define PAYLOAD_BYTES	16384
 #define GCOV_DIR	"/sys/kernel/debug/gcov"
 #define GCOV_OPEN_DIRS	16
-#define PORT_POLL_MS	10
-#define PORT_MAX_POLLS	3000
 /* More than a pipe or a terminal holds unless it was enlarged. */
 #define DRAIN_FRAMES	((1 << 20) / PAYLOAD_BYTES + 16)
 
@@ -48,26 +46,11 @@ struct frame {
 
 #define HEADER_BYTES offsetof(struct frame, payload)
 
-static int port;
 static int streams[3];
 
 /* Input that the command has yet to take. */
 static struct frame input;
 static size_t input_done;
-
-static void open_port(void)
-{
-	for (unsigned int i = 0; i < PORT_MAX_POLLS; i++) {
-		glob_t paths = find_paths("/dev/vport*");
-
-		port = paths.gl_pathc ? open(paths.gl_pathv[0], O_RDWR | O_CLOEXEC) : -1;
-		globfree(&paths);
-		if (port >= 0)
-			return;
-		sleep_ms(PORT_POLL_MS);
-	}
-	die("virtio port");
-}
 
 static void send_frame(enum frame_type type, const void *payload, size_t len)
 {
@@ -75,32 +58,7 @@ static void send_frame(enum frame_type type, const void *payload, size_t len)
 
 	if (len)
 		memcpy(frame.payload, payload, len);
-	len += HEADER_BYTES;
-	for (size_t done = 0; done < len; ) {
-		ssize_t ret = write(port, (char *)&frame + done, len - done);
-
-		if (ret < 0)
-			die("writing to the host");
-		done += ret;
-	}
-}
-
-/* The port reads as ended for a moment after a system suspend. */
-static bool receive(void *buf, size_t len, bool optional)
-{
-	for (size_t done = 0; done < len; ) {
-		ssize_t ret = read(port, (char *)buf + done, len - done);
-
-		if (ret < 0)
-			die("reading from the host");
-		if (!ret) {
-			sleep_ms(PORT_POLL_MS);
-			if (optional && !done)
-				return false;
-		}
-		done += ret;
-	}
-	return true;
+	port_write(&frame, HEADER_BYTES + len);
 }
 
 static void close_stream(int stream)
@@ -113,13 +71,12 @@ static void receive_frame(void)
 {
 	struct frame frame;
 
-	if (!receive(&frame, HEADER_BYTES, true))
-		return;
+	port_read(&frame, HEADER_BYTES);
 	if (frame.len > PAYLOAD_BYTES) {
 		errno = EMSGSIZE;
 		die("reading from the host");
 	}
-	receive(frame.payload, frame.len, false);
+	port_read(frame.payload, frame.len);
 
 	if (frame.type == FRAME_WINDOW) {
 		ioctl(streams[STDOUT_FILENO], TIOCSWINSZ, frame.payload);
@@ -235,7 +192,7 @@ static uint8_t relay(int signals, pid_t command)
 			{ input_done < input.len ? streams[STDIN_FILENO] : -1, POLLOUT, 0 },
 			{ streams[STDOUT_FILENO], POLLIN, 0 },
 			{ streams[STDERR_FILENO], POLLIN, 0 },
-			{ port, POLLIN, 0 },
+			{ port_fd(), POLLIN, 0 },
 			{ signals, POLLIN, 0 },
 		};
 
@@ -247,7 +204,7 @@ static uint8_t relay(int signals, pid_t command)
 			forward_output(STDOUT_FILENO);
 		if (fds[2].revents)
 			forward_output(STDERR_FILENO);
-		if (fds[3].revents)
+		while (port_has_input())
 			receive_frame();
 		if (fds[4].revents)
 			status = reap(signals, command);
@@ -296,7 +253,7 @@ void run_command(char **argv, bool terminal)
 	if (signals < 0)
 		die("signalfd");
 
-	open_port();
+	port_open();
 	send_frame(FRAME_STARTED, NULL, 0);
 	send_frame(FRAME_WANT_INPUT, NULL, 0);
 
