@@ -12,7 +12,7 @@ static const struct kernel_bug {
 	{ "drm_sysfs_minor_alloc", NULL,
 	  "drm_minor_alloc_release() gives the error pointer to put_device()" },
 	{ "kstrdup", "__drm_crtc_init_with_planes",
-	  "the CRTC stays listed, and drm_mode_config_cleanup() calls a destroy() that a managed one lacks" },
+	  "the CRTC stays listed, and the clean-up calls a destroy() that a managed one lacks" },
 	{ "drm_sysfs_connector_add", NULL,
 	  "drm_dev_register() fails with 'registered' set, so freeing each object warns" },
 	{ "dev_set_name", "hid_add_device",
@@ -21,6 +21,12 @@ static const struct kernel_bug {
 	  "only snd_card_disconnect() frees the card's number, so eight failures use up all" },
 	{ "device_register", "__video_register_device",
 	  "the device is not put, so its name leaks" },
+	{ "__devm_regmap_init", "__devm_regmap_init_mmio_clk",
+	  "the caller does not free its context" },
+	{ "snd_register_device", "snd_pcm_dev_register",
+	  "if capture cannot be registered, playback stays so for ever" },
+	{ "dev_set_name", "snd_pcm_new_stream",
+	  "the result is ignored, and so registering fails as above" },
 };
 
 #endif
