@@ -59,6 +59,11 @@ void machines_build(const Target *target);
 void machine_enter(unsigned variant);
 void machine_leave(void);
 
+/* The core is compiled to call these in place of the C library's. */
+void *fuzz_calloc(size_t count, size_t size);
+void *fuzz_malloc(size_t size);
+void fuzz_free(void *block);
+
 /* The guest's RAM, or NULL. It repeats through half of the address space. */
 uint8_t *machine_ram(uint64_t address, size_t size);
 

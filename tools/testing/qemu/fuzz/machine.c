@@ -35,11 +35,6 @@ typedef struct Machine {
 static Machine machines[MAX_VARIANTS], *machine;
 static bool in_prologue;
 
-/* The core is compiled to call these in place of the C library's. */
-void *fuzz_calloc(size_t count, size_t size);
-void *fuzz_malloc(size_t size);
-void fuzz_free(void *block);
-
 void *fuzz_calloc(size_t count, size_t size)
 {
     uint8_t *block = machine->arena + machine->used;

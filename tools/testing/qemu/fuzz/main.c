@@ -13,6 +13,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 #include "fuzz.h"
+#include "libfuzzer.h"
 
 /* In the units of the model's budget: short runs, and a few for each input. */
 #define RUN_BUDGET (1 << 14)
@@ -24,9 +25,6 @@
 
 /* Work that the model forgot to count ends here. It is processor time. */
 #define MAX_INPUT_SECONDS 30
-
-int LLVMFuzzerInitialize(int *argc, char ***argv);
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static const Target *target;
 static unsigned step_count;
@@ -81,7 +79,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     while (target->steps[step_count]) {
         step_count++;
     }
-    signal(SIGVTALRM, hung);
+    sigaction(SIGVTALRM, &(struct sigaction) { .sa_handler = hung }, NULL);
     limit_time(MAX_INPUT_SECONDS);
     machines_build(target);
     if (seeds) {

@@ -4,15 +4,9 @@
  */
 
 #include "fuzz.h"
+#include "libfuzzer.h"
 
 #define MAX_STEP (STEP_HEAD + UINT8_MAX)
-
-size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t room);
-size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room,
-                               unsigned seed);
-size_t LLVMFuzzerCustomCrossOver(const uint8_t *first, size_t first_size,
-                                 const uint8_t *second, size_t second_size,
-                                 uint8_t *out, size_t room, unsigned seed);
 
 /* Where any one of the steps begins, or else the end. */
 static size_t any_step(const uint8_t *data, size_t size, uint64_t *random)

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Storms of faults, each with a calm after it; see Documentation/mddi/chaos.rst. */
+#include <linux/bits.h>
+
 #include "lib/storm.h"
 #include "lib/traffic.h"
 
@@ -13,7 +15,7 @@
 #define EXTRA_STORMS	8
 
 /* TAINT_BAD_PAGE, which KASAN sets, TAINT_DIE and TAINT_WARN */
-#define TAINTS		(1 << 5 | 1 << 7 | 1 << 9)
+#define TAINTS		(BIT(5) | BIT(7) | BIT(9))
 
 static struct chaos chaos;
 static unsigned int seed, goal, first_storm, storm;

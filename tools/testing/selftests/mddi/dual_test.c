@@ -231,6 +231,7 @@ static void wait_for_functions(const struct side *side)
 TEST_F(dual, keeps_its_functions_through_an_unplug)
 {
 	int keyboard = open_keyboard(&self->other);
+	char event[64];
 
 	wait_for_functions(&self->victim);
 	wait_for_functions(&self->other);
@@ -245,7 +246,7 @@ TEST_F(dual, keeps_its_functions_through_an_unplug)
 	show_another(&self->other);
 	expect_picture(&self->victim);
 	typing_works(open_keyboard(&self->victim));
-	EXPECT_EQ(-1, read(keyboard, (char[64]){}, 64));
+	EXPECT_EQ(-1, read(keyboard, event, sizeof(event)));
 	fixture_select(self->other.index);
 	typing_works(keyboard);
 	expect_undisturbed(_metadata, &self->other);

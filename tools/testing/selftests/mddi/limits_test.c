@@ -259,7 +259,7 @@ TEST_F(program, dirtyfb_clips)
 	for (size_t i = 0; i < ARRAY_SIZE(clips); i++) {
 		struct drm_mode_rect clip = any_pixel(kms);
 
-		clips[i] = (drmModeClip){ clip.x1, clip.y1, clip.x2, clip.y2 };
+		clips[i] = (struct drm_clip_rect){ clip.x1, clip.y1, clip.x2, clip.y2 };
 		if (i < DIRTY_CLIPS)
 			fb_noise_rect(fb, clip);
 	}

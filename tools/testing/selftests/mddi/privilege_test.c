@@ -53,11 +53,11 @@ static int try_to_write(const char *path, const struct stat *status, int type, s
 	become(0);
 	if (fd >= 0)
 		close(fd);
-	if (fd >= 0 || error != EACCES || status->st_mode & (S_IWGRP | S_IWOTH) || status->st_uid)
+	if (fd >= 0 || error != EACCES || status->st_mode & 0022 || status->st_uid)
 		fail("%s, with mode %o, is not for root alone", path, status->st_mode & ALLPERMS);
 
 	walk.files++;
-	if (!(status->st_mode & S_IWUSR))
+	if (!(status->st_mode & 0200))
 		return 0;
 	if (!strncmp(path, "/sys/kernel/debug/mddi/", strlen("/sys/kernel/debug/mddi/")) ||
 	    strstr(path, "/parameters/"))

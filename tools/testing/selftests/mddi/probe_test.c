@@ -126,8 +126,8 @@ static void fail_each_call(struct sweep *sweep)
 			end++;
 		for (unsigned int i = 0; i < first; i++)
 			is_new &= !!strcmp(all[i].site, all[first].site);
-		for (unsigned int step = 0; is_new && first + step < end && refused == sweep->refused;
-		     step = 4 * step + 1)
+		for (unsigned int step = 0;
+		     is_new && first + step < end && refused == sweep->refused; step = 4 * step + 1)
 			fail_allocation(sweep, first + step);
 	}
 }
@@ -204,8 +204,9 @@ static void sweep_device(struct __test_metadata *_metadata, struct sweep *sweep)
 		bind_device(crtc);
 	driver_works(sweep->driver);
 
-	TH_LOG("%s: of %u slab allocations, %u failed and %u were spared; %u of pages and %u in workers failed; %u binds were refused",
-	       sweep->driver, sweep->count, sweep->failed - sweep->pages, sweep->spared,
+	TH_LOG("%s: of %u slab allocations, %u failed and %u were spared", sweep->driver,
+	       sweep->count, sweep->failed - sweep->pages, sweep->spared);
+	TH_LOG("%s: %u of pages and %u in workers failed; %u binds were refused", sweep->driver,
 	       sweep->pages, sweep->in_workers, sweep->refused);
 	EXPECT_GT(sweep->refused, 0);
 }

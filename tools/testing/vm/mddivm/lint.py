@@ -19,6 +19,8 @@ KERNEL_STYLE = (rf"^(?!{MODEL_DIR})"
 # We cannot rename what libdrm, <inttypes.h> and the USB headers define.
 FOREIGN_NAME = (r"(?m)^(tools/.*:CAMELCASE: .*<((drm|mm)[A-Z]|PRI|SCN)\w*"
                 r"|.*:CAMELCASE: .*<bInterfaceNumber)>\n")
+# Macros that expand to a list of initialisers, which parentheses would break.
+LIST_MACRO = r"#define (DEFINE_\w+_PROPERTIES|\w+_STEPS|LE16|LE32)\b"
 PYTHON_FILES = r"\.py$|/mddi-fw$"
 
 
@@ -51,10 +53,20 @@ def _checkpatch() -> str:
     return re.sub(FOREIGN_NAME, "", result.stdout) + result.stderr
 
 
+def _blames_list_macro(complaint: str) -> bool:
+    match = re.match(r"(.+):(\d+): ERROR: Macros with complex val", complaint)
+    if not match:
+        return False
+    lines = (TOP / match[1]).read_text().splitlines()
+    return bool(re.match(LIST_MACRO, lines[int(match[2]) - 1]))
+
+
 def _qemu_checkpatch() -> str:
-    return complaints([qemu.source() / "scripts/checkpatch.pl", "--no-tree",
+    text = complaints([qemu.source() / "scripts/checkpatch.pl", "--no-tree",
                        "--terse", "--no-summary", "--file",
                        *_files(rf"^{MODEL_DIR}.*(\.[ch]|trace-events)$")])
+    return "".join(line for line in text.splitlines(keepends=True)
+                   if not _blames_list_macro(line))
 
 
 def _warnings() -> str:

@@ -44,8 +44,9 @@ class Machine:
         """Returns QEMU's messages."""
         if self._child.returncode is None:
             self._child.kill()
-            for stream in self._replies, self._qtest, self._qmp:
-                stream.close()
+            self._replies.close()
+            self._qtest.close()
+            self._qmp.close()
             self._messages = self._child.communicate()[1]
         return self._messages
 

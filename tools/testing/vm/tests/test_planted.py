@@ -57,7 +57,7 @@ class Data(unittest.TestCase):
                 first, *_, last = case.split(".")
                 self.assertIn(program, boot_of(bug).pick(programs), bug.name)
                 text = (folder / f"{program}.c").read_text()
-                found = re.search(rf"TEST_F\w*\({first}, {last}\b", text)
+                found = bool(re.search(rf"TEST_F\w*\({first}, {last}\b", text))
             else:
                 found = any(f"KUNIT_CASE({case})" in path.read_text()
                             for path in TOP.glob("drivers/**/*_kunit.c"))

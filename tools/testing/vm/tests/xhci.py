@@ -62,9 +62,9 @@ class Xhci:
     def completions(self) -> list[int]:
         """The codes of the transfers and commands that have ended since."""
         codes = []
-        while control := self._machine.read(self.EVENTS + 16 * self._seen + 12):
+        read = self._machine.read
+        while control := read(self.EVENTS + 16 * self._seen + 12):
             if control >> 10 & 0x3f in (32, 33):
-                codes.append(
-                    self._machine.read(self.EVENTS + 16 * self._seen + 8) >> 24)
+                codes.append(read(self.EVENTS + 16 * self._seen + 8) >> 24)
             self._seen += 1
         return codes

@@ -76,7 +76,8 @@ bool allocation_is_in(const struct allocation *allocation, const char *function,
 
 static char *keep(const char *text)
 {
-	char *copy = strcpy(zalloc(strlen(text) + 1), text);
+	size_t size = strlen(text) + 1;
+	char *copy = memcpy(zalloc(size), text, size);
 
 	defer(free, copy);
 	return copy;

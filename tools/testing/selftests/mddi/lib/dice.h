@@ -35,6 +35,4 @@ static inline bool dice_one_in(struct dice *dice, u32 odds)
 	return !dice_below(dice, odds);
 }
 
-#define dice_pick(dice, array)	((array)[dice_below(dice, ARRAY_SIZE(array))])
-
 #endif

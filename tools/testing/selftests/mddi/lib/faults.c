@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -58,7 +59,7 @@ static bool stall_endpoint(const struct fault *fault, struct dice *dice)
 }
 
 /* Half of the hits are on the length, the type and the first fields. */
-static void damage(const char *direction, unsigned int type, u32 bytes, struct dice *dice)
+static void damage_packet(const char *direction, unsigned int type, u32 bytes, struct dice *dice)
 {
 	u32 byte = dice_below(dice, dice_one_in(dice, 2) ? min(bytes, 8U) : bytes);
 
@@ -67,14 +68,15 @@ static void damage(const char *direction, unsigned int type, u32 bytes, struct d
 
 static bool damage_forward(const struct fault *fault, struct dice *dice)
 {
+	unsigned int video = board & HAS_MSM ? PACKET_VIDEO_V1 : PACKET_VIDEO;
 	u32 choice = dice_below(dice, 8);
 
 	if (choice == 0)
-		damage("forward", PACKET_HEADER, HEADER_BYTES, dice);
+		damage_packet("forward", PACKET_HEADER, HEADER_BYTES, dice);
 	else if (choice == 1 && board & HAS_REVERSE && board & HAS_PHY)
-		damage("forward", PACKET_ENCAPSULATION, 10, dice);
+		damage_packet("forward", PACKET_ENCAPSULATION, 10, dice);
 	else
-		damage("forward", board & HAS_MSM ? PACKET_VIDEO_V1 : PACKET_VIDEO, 64, dice);
+		damage_packet("forward", video, 64, dice);
 	return false;
 }
 
@@ -83,13 +85,13 @@ static bool damage_reverse(const struct fault *fault, struct dice *dice)
 	static const u8 types[] = {
 		PACKET_VIDEO, PACKET_AUDIO, PACKET_KEYBOARD, PACKET_POINTER, PACKET_DATA_CHANNEL,
 	};
-	unsigned int type = dice_pick(dice, types);
+	unsigned int type = types[dice_below(dice, ARRAY_SIZE(types))];
 	char counter[16];
 
 	snprintf(counter, sizeof(counter), "reverse-%u", type);
 	if (dice_one_in(dice, 3) || !fixture_get(counter))
 		type = PACKET_STATUS;
-	damage("reverse", type, STATUS_BYTES, dice);
+	damage_packet("reverse", type, STATUS_BYTES, dice);
 	return false;
 }
 
@@ -106,7 +108,8 @@ static bool begin_noise(const struct fault *fault, struct dice *dice)
 	static const char *const rates[] = { "1e-6", "1e-5", "3e-5", "1e-4", "1e-3" };
 
 	damaged_before = damaged_by_chance();
-	fixture("set seed=%u ber=%s", dice_below(dice, INT_MAX), dice_pick(dice, rates));
+	fixture("set seed=%u ber=%s", dice_below(dice, INT_MAX),
+		rates[dice_below(dice, ARRAY_SIZE(rates))]);
 	return false;
 }
 
@@ -213,7 +216,8 @@ static bool reframe(const struct fault *fault, struct dice *dice)
 
 	if (link_try_get("subframe_bytes", &before))
 		return false;
-	retune("subframe_rate_hz", dice_pick(dice, rates_hz), "subframe-length");
+	retune("subframe_rate_hz", rates_hz[dice_below(dice, ARRAY_SIZE(rates_hz))],
+	       "subframe-length");
 	return !link_try_get("subframe_bytes", &after) && after != before;
 }
 
@@ -278,25 +282,24 @@ static bool reload_all(const struct fault *fault)
 	return false;
 }
 
-#define ARMED(name, needs, weight)	{ name, needs, weight, arm, "struck-" name }
 #define TAKES_ALL	(FAULT_SUDDEN | FAULT_TAKES_STREAMS | FAULT_TAKES_DISPLAY)
 
 static const struct fault faults[] = {
 	{ "damage-forward", 0, 8, damage_forward, "struck-damage-forward" },
 	{ "damage-reverse", HAS_REVERSE, 6, damage_reverse, "struck-damage-reverse" },
 	{ "noise", 0, 4, begin_noise, .end = end_noise, .steps = 3 },
-	ARMED("lose-irq", 0, 6),
-	ARMED("spurious-irq", 0, 3),
+	{ "lose-irq", 0, 6, arm, "struck-lose-irq" },
+	{ "spurious-irq", 0, 3, arm, "struck-spurious-irq" },
 	{ "false-irq", HAS_CONTROLLER, 4, raise_false_irq, "struck-false-irq" },
-	ARMED("dma-error", HAS_PIXEL_DMA, 4),
-	ARMED("store-error", HAS_REVERSE, 4),
-	ARMED("bus-error", HAS_CONTROLLER, 1),
+	{ "dma-error", HAS_PIXEL_DMA, 4, arm, "struck-dma-error" },
+	{ "store-error", HAS_REVERSE, 4, arm, "struck-store-error" },
+	{ "bus-error", HAS_CONTROLLER, 1, arm, "struck-bus-error" },
 	{ "stall", 0, 2, arm, "struck-stall", .end = disarm, .steps = 4 },
-	ARMED("pll-unlock", HAS_EMBEDDED_CLOCK, 2),
-	ARMED("cdr-unlock", HAS_EMBEDDED_CLOCK, 2),
-	ARMED("underrun", HAS_MSM, 4),
-	ARMED("both-states", HAS_MSM, 2),
-	ARMED("empty-irq", HAS_MSM, 4),
+	{ "pll-unlock", HAS_EMBEDDED_CLOCK, 2, arm, "struck-pll-unlock" },
+	{ "cdr-unlock", HAS_EMBEDDED_CLOCK, 2, arm, "struck-cdr-unlock" },
+	{ "underrun", HAS_MSM, 4, arm, "struck-underrun" },
+	{ "both-states", HAS_MSM, 2, arm, "struck-both-states" },
+	{ "empty-irq", HAS_MSM, 4, arm, "struck-empty-irq" },
 	{ "usb-stall", HAS_USB, 2, stall_endpoint, "usb-stalls" },
 	{ "client-reset", HAS_REVERSE, 2, reset_client, "client-resets", FAULT_SUDDEN },
 	{ "client-reset", HAS_EMBEDDED_CLOCK, 2, reset_trained_client, "client-resets",
@@ -314,7 +317,7 @@ static const struct fault faults[] = {
 	{ "reload", 0, 0, unload_host, NULL, TAKES_ALL, reload_all },
 };
 
-_Static_assert(ARRAY_SIZE(faults) <= MAX_FAULTS, "too many kinds of fault");
+static_assert(ARRAY_SIZE(faults) <= MAX_FAULTS, "too many kinds of fault");
 
 static void survey_board(void)
 {

@@ -59,7 +59,7 @@ void flipper_flip(struct flipper *flipper, struct dice *dice, bool large)
 	int ret;
 
 	fb_copy(fb, flipper->front);
-	draw(flipper, clip, large ? NOISE : dice_pick(dice, strokes), dice);
+	draw(flipper, clip, large ? NOISE : strokes[dice_below(dice, ARRAY_SIZE(strokes))], dice);
 	flipper->pixels_due = fixture_get("pixels") + rect_pixels(clip);
 
 	ret = kms_try_flip(flipper->kms, fb, &clip, flipper->has_clips, KMS_ASYNC);

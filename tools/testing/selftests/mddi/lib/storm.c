@@ -246,9 +246,11 @@ static void rage(struct storm *storm, unsigned int lead, struct dice *dice)
 		/* A flip costs far more than a fault that lies in wait for it. */
 		for (int i = 0; i < EXTRA_FAULTS; i++) {
 			struct dice extra = dice_split(dice);
+			const struct fault *fault;
 
 			kind = choose_kind(storm, &extra);
-			if (!chaos->faults[kind]->flags && !chaos->faults[kind]->end && link_is_up())
+			fault = chaos->faults[kind];
+			if (!fault->flags && !fault->end && link_is_up())
 				begin_fault(storm, kind, &extra);
 		}
 	}

@@ -265,8 +265,7 @@ static struct stream streams[] = {
 	{ "data bytes", "data", open_data, serve_data, all_data_is_back, close_data },
 };
 
-#define for_each_stream(stream) \
-	for (struct stream *stream = streams; stream < streams + ARRAY_SIZE(streams); stream++)
+static struct stream *const streams_end = streams + ARRAY_SIZE(streams);
 
 static void stop(struct stream *stream)
 {
@@ -277,7 +276,7 @@ static void stop(struct stream *stream)
 
 void traffic_stop(void)
 {
-	for_each_stream(stream)
+	for (struct stream *stream = streams; stream < streams_end; stream++)
 		stop(stream);
 }
 
@@ -288,7 +287,7 @@ static void undo_start(void *unused)
 
 void traffic_start(void)
 {
-	for_each_stream(stream) {
+	for (struct stream *stream = streams; stream < streams_end; stream++) {
 		if (stream->running || !fixture_get(stream->setting))
 			continue;
 		stream->open();
@@ -299,7 +298,7 @@ void traffic_start(void)
 
 void traffic_serve(void)
 {
-	for_each_stream(stream) {
+	for (struct stream *stream = streams; stream < streams_end; stream++) {
 		long ret = stream->running ? stream->serve() : 0;
 
 		if (ret >= 0)
@@ -348,10 +347,10 @@ static void expect_exact_sound(void)
 
 void traffic_expect_recovery(bool may_have_left)
 {
-	for_each_stream(stream)
+	for (struct stream *stream = streams; stream < streams_end; stream++)
 		if (fixture_get(stream->setting))
 			expect_progress(stream, may_have_left);
-	for_each_stream(stream)
+	for (struct stream *stream = streams; stream < streams_end; stream++)
 		if (stream->running && stream->has_settled)
 			wait_until(stream->has_settled());
 	traffic_stop();
@@ -360,7 +359,7 @@ void traffic_expect_recovery(bool may_have_left)
 
 void traffic_report(void)
 {
-	for_each_stream(stream)
+	for (struct stream *stream = streams; stream < streams_end; stream++)
 		if (stream->moved)
 			printf("# %s: %" PRIu64 "\n", stream->name, stream->moved);
 }

@@ -87,7 +87,8 @@ void driver_works(const char *driver)
 	if (!strcmp(driver, "mddi-keyboard"))
 		typing_works(evdev_open(EVDEV_KEYBOARD));
 	else if (!strcmp(driver, "mddi-pointer"))
-		expect_stroke(evdev_open(EVDEV_POINTER), "pointer 1 0 0", "pointer 0 0 0", BTN_LEFT);
+		expect_stroke(evdev_open(EVDEV_POINTER), "pointer 1 0 0", "pointer 0 0 0",
+			      BTN_LEFT);
 	else if (!strcmp(driver, "mddi-audio"))
 		sound_works();
 	else if (!strcmp(driver, "mddi-camera"))
