@@ -187,7 +187,8 @@ TEST_F(playback, fills_half_of_any_buffer_or_100_ms)
 		client_replace("audio-depth=%u", depths[i]);
 		play(2, 14400, 0);
 		EXPECT_GE(fixture_get("audio-peak"), goal * 3 / 4);
-		EXPECT_LE(fixture_get("audio-peak"), goal * 3 / 2);
+		/* Playing starts a sub-frame late, and a sub-frame's samples are rounded up. */
+		EXPECT_LE(fixture_get("audio-peak"), goal * 3 / 2 + 1);
 	}
 }
 

@@ -27,7 +27,7 @@ KERNEL_ARGS = [
     "console=ttyAMA0", "ignore_loglevel", "printk.devkmsg=on",
     # QEMU ends instead of rebooting.
     "oops=panic", "panic=-1",
-    "cma=256M", "hostname=mddi", "kunit.enable=1",
+    "cma=256M", "hostname=mddi", "kunit.enable=1", "kunit.autorun=1",
     # These only cost time under emulation.
     "nokaslr", "mitigations=off", "cryptomgr.notests", "audit=0",
 ]

@@ -15,6 +15,8 @@ static const struct kernel_bug {
 	  "the CRTC stays listed, and the clean-up calls a destroy() that a managed one lacks" },
 	{ "drm_sysfs_connector_add", NULL,
 	  "drm_dev_register() fails with 'registered' set, so freeing each object warns" },
+	{ "drm_atomic_private_obj_init", "drm_bridge_attach",
+	  "Linux 7.3 ignores the result, and the bridge has no state" },
 	{ "dev_set_name", "hid_add_device",
 	  "the result is ignored, and debugfs gets a NULL name" },
 	{ "snd_card_init", NULL,
