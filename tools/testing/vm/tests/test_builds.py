@@ -2,16 +2,18 @@
 """The modules on kernels that we never boot. "make lint" has 32-bit Arm."""
 
 import re
+import tempfile
 import unittest
 from pathlib import Path
 
-from mddivm import targets
+from mddivm import kernel, targets
 
 from .test_dkms import listed_modules
 
-# Debian builds no x86 driver that selects these helpers.
-ABSENT_ON_AMD64 = (r'(?m)^WARNING: modpost: "drm_(gem_dma|fb_dma|fbdev_dma|'
-                   r'bridge_connector)_\w+" \S+/mddi-drm\.ko\] undefined!\n')
+# Debian builds no x86 driver that selects these helpers, so their exports are
+# borrowed from arm64.
+ABSENT_ON_AMD64 = (r"(?m)^\w+\tdrm_(?:gem_dma|fb_dma|fbdev_dma|"
+                   r"bridge_connector)_.*\n")
 
 
 def listed_names(kdir: Path) -> set[str]:
@@ -29,9 +31,13 @@ class Builds(unittest.TestCase):
         self.assertEqual(build.modules, set())
 
     def test_x86_64(self) -> None:
-        build = targets.build(targets.x86_64, "W=1", "mddi-needs=",
-                              "KBUILD_MODPOST_WARN=1")
-        self.assertEqual(re.sub(ABSENT_ON_AMD64, "", build.complaints), "")
+        exports = kernel.KERNELS["stock"]().kdir / "Module.symvers"
+        with tempfile.NamedTemporaryFile("w") as absent:
+            absent.writelines(re.findall(ABSENT_ON_AMD64, exports.read_text()))
+            absent.flush()
+            build = targets.build(targets.x86_64, "W=1", "mddi-needs=",
+                                  f"KBUILD_EXTRA_SYMBOLS={absent.name}")
+        self.assertEqual(build.complaints, "")
         self.assertLessEqual(listed_names(targets.headers("amd64", "amd64")),
                              build.modules)
 
