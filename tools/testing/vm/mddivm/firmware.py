@@ -7,7 +7,7 @@ from pathlib import Path
 from . import cache, images
 from .util import TOP, output
 
-COMPILER = TOP / "tools/mddi/mddi-fw"
+COMPILER = TOP / "tools/mddi/mddi-fw.py"
 SOURCE = TOP / "firmware/qemu-bridge.txt"
 # As the board's device tree names it, and as the client's codes do.
 NAMES = "qemu-bridge.bin", "d263-8722.bin"

@@ -21,7 +21,7 @@ FOREIGN_NAME = (r"(?m)^(tools/.*:CAMELCASE: .*<((drm|mm)[A-Z]|PRI|SCN)\w*"
                 r"|.*:CAMELCASE: .*<bInterfaceNumber)>\n")
 # Macros that expand to a list of initialisers, which parentheses would break.
 LIST_MACRO = r"#define (DEFINE_\w+_PROPERTIES|\w+_STEPS|LE16|LE32)\b"
-PYTHON_FILES = r"\.py$|/mddi-fw$"
+PYTHON_FILES = r"\.py$"
 
 
 @functools.cache

@@ -12,8 +12,8 @@ from .test_dkms import listed_modules
 
 # Debian builds no x86 driver that selects these helpers, so their exports are
 # borrowed from arm64.
-ABSENT_ON_AMD64 = (r"(?m)^\w+\tdrm_(?:gem_dma|fb_dma|fbdev_dma|"
-                   r"bridge_connector)_.*\n")
+ABSENT_ON_AMD64 = (r"(?m)^\w+\t(?:\w+\t\S+/drm_dma_helper\t|"
+                   r"drm_bridge_connector_).*\n")
 
 
 def listed_names(kdir: Path) -> set[str]:

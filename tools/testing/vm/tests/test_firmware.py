@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""tools/mddi/mddi-fw, as a user runs it."""
+"""tools/mddi/mddi-fw.py, as a user runs it."""
 
 import subprocess
 import zlib
@@ -52,7 +52,7 @@ class Firmware(VmTest):
     def assert_refused(self, culprit: Path, why: str, *args: Arg) -> None:
         before = {path: path.read_bytes() for path in self.folder.iterdir()}
         result = self.tool(*args)
-        self.assertIn(f"mddi-fw: {culprit}: {why}", result.stderr)
+        self.assertIn(f"mddi-fw.py: {culprit}: {why}", result.stderr)
         self.assertEqual((result.returncode, result.stdout,
                           result.stderr.count("\n")), (1, "", 1))
         self.assertEqual(

@@ -268,9 +268,9 @@ def main() -> None:
             raise Malformed("the binary would replace its own text")
         write_whole(args.output, to_binary(script))
     except Malformed as error:
-        sys.exit(f"mddi-fw: {culprit}: {error}")
+        sys.exit(f"mddi-fw.py: {culprit}: {error}")
     except OSError as error:
-        sys.exit(f"mddi-fw: {culprit}: {error.strerror}")
+        sys.exit(f"mddi-fw.py: {culprit}: {error.strerror}")
 
 
 if __name__ == "__main__":
