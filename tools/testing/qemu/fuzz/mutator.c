@@ -52,7 +52,14 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room,
         return splice(data, size, room, any_step(data, size, &random), 0, step,
                       old);
     }
-    if (choice < 9 && old > STEP_HEAD) {
+    /* Coverage gives no hint that a length or an offset is near its limit. */
+    if (choice < 5 && old > STEP_HEAD + 1) {
+        size_t field = mddi_random(&random) % (old - STEP_HEAD - 1);
+
+        mddi_put16(data + at + STEP_HEAD + field, UINT16_MAX);
+        return size;
+    }
+    if (choice < 10 && old > STEP_HEAD) {
         step[1] = LLVMFuzzerMutate(step + STEP_HEAD, old - STEP_HEAD,
                                    mddi_min(old + 8, UINT8_MAX));
         return splice(data, size, room, at, old, step, STEP_HEAD + step[1]);

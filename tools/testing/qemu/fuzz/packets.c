@@ -51,6 +51,7 @@ static void emit_pictures(Step *step, void (*sequel)(void))
                  LE16(2), LE16(9), LE16(9), LE16(2), LE16(2), LE16(pixels),
                  0, 0, 1, 2, 3);
         } else {
+            SEND(MDDI_COLOR_MAP, LE16(2), LE16(1), 0, 0, 1, 2, 3, 4, 5, 6);
             SEND(MDDI_TRANSPARENT, i % 2, LE16(format), 1, 2, 3, 0);
             SEND(MDDI_VIDEO, LE16(format), 3, LE16(2), LE16(2), LE16(9),
                  LE16(9), LE16(2), LE16(2), LE16(pixels), 0, 0, 1, 2, 3);

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Optional
 
 from mddivm import cache, payload
-from mddivm.util import BUILD, JOBS, TOP, output
+from mddivm.util import BUILD, JOBS, TOP, attempt, output
 
 from . import libfuzzer
 
@@ -36,7 +36,10 @@ def fuzz(program: Path, target: str, runs: int, repeat: str,
          keep: Optional[Path] = None) -> libfuzzer.Outcome:
     env = {"MDDI_FUZZ_TARGET": target}
     with tempfile.TemporaryDirectory() as seeds:
-        output([program, "-help=1"], env={**env, "MDDI_FUZZ_SEEDS": seeds})
+        start = attempt([program, "-help=1"],
+                        env={**env, "MDDI_FUZZ_SEEDS": seeds})
+        if start.returncode:
+            return libfuzzer.Outcome(f"In the prologue:\n{start.stderr}", 0)
         # libFuzzer would take a folder's files in the file system's order.
         files = ",".join(sorted(map(str, Path(seeds).iterdir())))
         # Its entropic schedule would take a quarter of the time.
@@ -91,9 +94,9 @@ class Planted(libfuzzer.FuzzTest):
     def test_entries_past_the_color_map(self) -> None:
         self.assert_found(self.plant(
             "client-v0", "client-draw.c",
-            "client->env->settings.map_entries);", "65535);"))
+            "client->env->settings.map_entries);", "UINT32_MAX);"))
 
     def test_event_that_stays_due(self) -> None:
         self.assert_found(self.plant(
             "msm", "link-wake.c", "ps > link->env->now_ps ? ps : MDDI_NEVER",
-            "ps >= link->env->now_ps ? ps : MDDI_NEVER"), "MAX_STILL_RUNS")
+            "ps >= link->env->now_ps ? ps : MDDI_NEVER"), "hangs")
