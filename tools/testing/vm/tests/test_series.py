@@ -119,7 +119,9 @@ class Kernel:
         # git replaces a file that it changes, so the links' other ends stay.
         output(["cp", "-rlP", kernel.latest_source(), self.src])
         self.git("init")
-        self.git("add", "--force", *(hook.theirs for hook in series.HOOKS))
+        # checkpatch reads the licences from the repository.
+        self.git("add", "--force", "LICENSES",
+                 *(hook.theirs for hook in series.HOOKS))
         self.git("commit", "--message=base")
 
     def git(self, *args: util.Arg) -> str:
