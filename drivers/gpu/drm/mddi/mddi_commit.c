@@ -98,7 +98,7 @@ void mddi_atomic_commit_tail(struct drm_atomic_commit *state)
 	drm_atomic_helper_commit_modeset_enables(drm, state);
 	drm_atomic_helper_commit_hw_done(state);
 
-	/* The stock tail waits 100 ms for a vblank, and a slow link takes longer. */
+	/* The stock tail waits 100 ms for a vblank, and a slow client takes longer. */
 	drm_atomic_helper_wait_for_flip_done(drm, state);
 	drm_atomic_helper_cleanup_planes(drm, state);
 }

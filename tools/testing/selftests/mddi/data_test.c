@@ -25,6 +25,7 @@
 
 /* Offsets in a packet */
 enum { AT_LENGTH, AT_SESSION = 5, AT_POLL, AT_OFFSET, AT_ACK = 9, AT_BYTES = 13 };
+#define HEADER_SIZE	(AT_BYTES - AT_SESSION)
 
 struct flow {
 	u8 *bytes;
@@ -363,6 +364,59 @@ TEST_F(tty, is_exact_under_bit_errors)
 		transfer(LONG_BYTES, LONG_BYTES);
 	}
 	EXPECT_EQ(0, breaks());
+}
+
+/* Has the client send its first @count bytes, whatever the host has acknowledged. */
+static void send_first(size_t count)
+{
+	u8 data[32] = { fixture_get("data-session") };
+
+	memcpy(data + HEADER_SIZE, port.reverse.bytes, count);
+	fixture("raw-after-status %s 30",
+		wire_packet_hex(PACKET_DATA_CHANNEL, "", 0, data, HEADER_SIZE + count));
+	run_until(0, count);
+}
+
+/* A poll that crosses a packet sends the client back to bytes that the host has by then. */
+TEST_F(tty, takes_only_the_new_part_of_a_packet)
+{
+	const char *mark;
+
+	may_complain();
+	open_port();
+	transfer(0, 0);
+	mark = fixture_mark();
+	fixture_defer("raw 00 0");
+	/* This spoils the client's own packets, which are longer than those two. */
+	fixture("damage reverse %d %d 1000", PACKET_DATA_CHANNEL, AT_BYTES + 7);
+	begin(0, 8);
+	wait_until(fixture_since(mark, "damaged-packets"));
+	send_first(1);
+	send_first(4);
+	fixture("raw 00 0");
+	fixture("clear-faults");
+	finish();
+}
+
+static u64 polls_after_window(const char *hex)
+{
+	const char *mark = fixture_mark();
+
+	fixture("raw-after-status %s 1", hex);
+	fixture("request");
+	wait_until(!fixture_get("raw-windows"));
+	link_wait_asleep();
+	return fixture_since(mark, "data-polls");
+}
+
+TEST_F(tty, polls_if_a_length_of_zero_may_hide_a_packet)
+{
+	open_port();
+	transfer(10, 10);
+	sleep_ms(QUIET_MS);
+	fixture_defer("raw 00 0");
+	EXPECT_EQ(0, polls_after_window("000000"));
+	EXPECT_GT(polls_after_window("000055"), 0);
 }
 
 MDDI_FIXTURE(damage, NEEDS_MODEL);

@@ -64,6 +64,16 @@ TEST_F(slow_client, paces_every_kind_of_commit)
 	expect_paced(_metadata, kms, 0, 5);
 }
 
+/* The DRM helpers warn if they wait over 100 ms for a vblank. */
+TEST_F(slow_client, is_waited_for_however_long_it_takes)
+{
+	struct kms *kms = self->kms;
+
+	client_replace("frame-rate=4");
+	wait_until(kms_connected(kms) && kms->mode.vrefresh == 4);
+	expect_paced(_metadata, kms, 0, 3);
+}
+
 MDDI_FIXTURE(slow_link, NEEDS_MODEL);
 
 static struct fb *start_slow(struct kms *kms)

@@ -461,6 +461,21 @@ TEST_F(device, survives_an_unbind_of_the_host)
 	expect_working(variant->is, open_device(variant->is));
 }
 
+/* No report will come to say so. */
+TEST_F(device, lets_go_when_the_link_fails)
+{
+	const struct switch_device *device = variant->is;
+	struct fb *fb = show_noise(self->kms, XRGB8888);
+	int fd = open_device(device);
+
+	may_complain();
+	press(device, fd);
+	client_set("mute=1");
+	kms_flip(self->kms, fb, NULL, 0, KMS_ASYNC);
+	wait_until(link_state_is("failed"));
+	expect_key(fd, device->code, false);
+}
+
 TEST_F(device, lets_go_when_the_client_loses_power)
 {
 	const struct switch_device *device = variant->is;

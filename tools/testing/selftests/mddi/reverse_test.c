@@ -68,6 +68,13 @@ TEST_F(window, repeats_for_a_long_stream)
 	EXPECT_LE(fixture_since(mark, "window-bytes"), 2 * 251 * 600);
 }
 
+/* Windows of one size would always meet the ring's end at the same place. */
+TEST_F(window, may_wrap_in_the_hosts_ring)
+{
+	for (unsigned int i = 0; i < 16; i++)
+		deliver(_metadata, 200 + 7 * i, 11);
+}
+
 TEST_F(window, follows_a_short_status)
 {
 	u64 malformed = link_counter("reverse_malformed");
