@@ -290,6 +290,10 @@ TEST(usb_takes_the_faults_of_a_host)
     fixture("fault dma-error 1");
     EQUAL(try_out(packet, sizeof(packet)), MDDI_USB_ERROR);
     CHECK(pixel(1, 0) != 0x123456);
+
+    /* QEMU's controller then sends the whole transfer again. */
+    out(packet, sizeof(packet));
+    EQUAL(pixel(1, 0), 0x123456);
     TEXT(fixture("get struck-spurious-irq struck-lose-irq struck-store-error "
                  "struck-dma-error"), "1\n1\n1\n1\n");
 }

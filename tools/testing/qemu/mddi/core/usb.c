@@ -19,6 +19,7 @@
 
 typedef struct Pipe {
     MddiUsbResult result;
+    bool begun;
     size_t left;
     MddiUsbCopy *copy;
     void *opaque;
@@ -200,9 +201,12 @@ static void run_out(Usb *usb)
     if (!may_run(usb, pipe)) {
         return;
     }
-    if (pipe->moving &&
+    /*
+     * A real controller repeats just the transaction that failed. QEMU's
+     * repeats the transfer, so only the first may fail or bytes would double.
+     */
+    if (!pipe->begun &&
         mddi_fault_strikes(&env->faults, MDDI_FAULT_DMA_ERROR)) {
-        pipe->moving = false;
         pipe->result = MDDI_USB_ERROR;
         return;
     }
@@ -224,6 +228,7 @@ static void run_out(Usb *usb)
         !mddi_fault_holds(&env->faults, MDDI_FAULT_STALL)) {
         size_t early = 0;
 
+        pipe->begun = true;
         /* The length has no event of its own: it says when the next is. */
         if (usb->out_size < LENGTH_SIZE) {
             early = out_piece(usb);
@@ -509,6 +514,7 @@ void mddi_usb_submit(MddiBoard *board, MddiDirection pipe, size_t size,
     Pipe *p = &board_usb(board)->pipes[pipe];
 
     p->result = MDDI_USB_BUSY;
+    p->begun = false;
     p->left = size;
     p->copy = copy;
     p->opaque = opaque;
