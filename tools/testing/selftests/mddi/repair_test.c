@@ -79,34 +79,15 @@ TEST_F(repaint, is_counted_and_covers_only_the_update)
 	fb = show_noise(kms, XRGB8888);
 	errors = link_counter("client_crc_errors");
 	mark = fixture_mark();
-	arm(&(struct hit)PIXEL_DATA(1));
 
-	fb_noise_rect(fb, clip);
-	kms_flip(kms, fb, &clip, 1, KMS_ASYNC);
-	screen_expect(fb);
-	EXPECT_EQ(1, link_counter("client_crc_errors") - errors);
-	EXPECT_EQ(2 * rect_pixels(clip), fixture_since(mark, "pixels"));
-}
-
-/* The client counts from 0 again, so its status is the same for each of these errors. */
-TEST_F(repaint, follows_the_same_count_after_a_wake_up)
-{
-	struct drm_mode_rect clip = rect(20, 30, 60, 50);
-	struct kms *kms = self->kms;
-	struct fb *fb;
-	u64 errors;
-
-	if (!link_has_reverse())
-		link_lacks("reverse-link");
-	client_need_room();
-	fb = show_noise(kms, XRGB8888);
-	errors = link_counter("client_crc_errors");
+	/* The client counts from 0 after each wake-up, so its status is the same each time. */
 	for (int i = 1; i <= 3; i++) {
 		arm(&(struct hit)PIXEL_DATA(1));
 		fb_noise_rect(fb, clip);
 		kms_flip(kms, fb, &clip, 1, KMS_ASYNC);
 		screen_expect(fb);
 		EXPECT_EQ(i, link_counter("client_crc_errors") - errors);
+		EXPECT_EQ(2 * i * rect_pixels(clip), fixture_since(mark, "pixels"));
 	}
 }
 
