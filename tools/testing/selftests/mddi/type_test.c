@@ -117,8 +117,7 @@ TEST_F(type, 4_carries_1080p_at_3600_mbps)
 	struct fb *fb;
 
 	client_replace(WIDE_CLIENT " width=1920 height=1080");
-	fb = kms_start(self->kms, XRGB8888);
-	link_wait_asleep();
+	fb = show_noise(self->kms, XRGB8888);
 	mark = fixture_mark();
 	redraw(self->kms, fb);
 	ASSERT_EQ(1920, self->kms->width);
