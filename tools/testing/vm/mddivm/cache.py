@@ -16,7 +16,7 @@ Builder = Callable[[Path, Path], None]
 Files = dict[str, bytes]
 
 IN_USE_S = 3600
-PRODUCT = re.compile(r"^\.|\.(o|ko|mod|mod\.c|order|symvers|pyc)$|~$")
+PRODUCT = re.compile(r"^\.|\.(o|ko|gcno|mod|mod\.c|order|symvers|pyc)$|~$")
 
 
 def root() -> Path:

@@ -34,7 +34,7 @@ def keep_notes(src: Path, sources: cache.Files, dest: Path) -> None:
     """Copy what gcov needs from a build, which the next one overwrites."""
     for name in sources:
         note = Path(name).with_suffix(".gcno")
-        if name.endswith(".c") and (src / note).exists():
+        if name.endswith(".c") and (src / name).with_suffix(".o").exists():
             (dest / NOTES / note).parent.mkdir(parents=True, exist_ok=True)
             (dest / NOTES / note).write_bytes((src / note).read_bytes())
     (dest / MANIFEST).write_text(json.dumps({
