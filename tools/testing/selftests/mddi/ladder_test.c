@@ -189,8 +189,7 @@ TEST_F(ladder, gives_up_with_a_bad_link_status_and_comes_back)
 	ASSERT_FALSE(link_status_is_bad(kms));
 	client_set("mute=1");
 	kms_flip(kms, fb, NULL, 0, KMS_ASYNC);
-	wait_until(uevent_saw_hotplug(uevents));
-	EXPECT_TRUE(link_status_is_bad(kms));
+	wait_until(uevent_saw_hotplug(uevents) && link_status_is_bad(kms));
 	EXPECT_TRUE(link_state_is("failed"));
 	EXPECT_TRUE(kms_connected(kms));
 	wait_until(!fixture_get("powered"));
