@@ -79,6 +79,7 @@ struct typeu_out {
  * @media_frame: the number of the next header
  * @outs: one transfer that is being sent, and one that is being filled
  * @filling: which is the latter
+ * @sending: those that have been submitted, in order
  * @in: the transfer from the client
  * @in_failed: it has ended with an error, and waits to be submitted again
  * @windows: what the last windows brought
@@ -105,6 +106,7 @@ struct typeu {
 	u32 media_frame;
 	struct typeu_out outs[2];
 	unsigned int filling;
+	struct usb_anchor sending;
 	struct urb *in;
 	bool in_failed;
 	u8 (*windows)[TYPEU_WINDOW_BYTES];
@@ -207,9 +209,19 @@ static int typeu_out_wait(struct typeu *typeu, struct typeu_out *out)
 	if (wait_for_completion_timeout(&out->done, msecs_to_jiffies(ms)))
 		return out->urb->status;
 
-	usb_kill_urb(out->urb);
+	usb_kill_anchored_urbs(&typeu->sending);
 
 	return -ETIMEDOUT;
+}
+
+/* The last goes first, or it would follow a part of a packet. */
+static void typeu_out_stop(struct typeu *typeu)
+{
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(typeu->outs); i++)
+		usb_block_urb(typeu->outs[i].urb);
+	usb_kill_anchored_urbs(&typeu->sending);
 }
 
 /* The bus has one speed, so a lower rate is kept by pausing. */
@@ -238,9 +250,12 @@ static int typeu_out_send(struct typeu *typeu)
 	out->urb->transfer_buffer_length = out->len;
 	out->len = 0;
 	reinit_completion(&out->done);
+	usb_anchor_urb(out->urb, &typeu->sending);
 	ret = usb_submit_urb(out->urb, GFP_NOIO);
-	if (ret)
+	if (ret) {
+		usb_unanchor_urb(out->urb);
 		return ret;
+	}
 
 	out->busy = true;
 	typeu->filling ^= 1;
@@ -406,7 +421,7 @@ static int typeu_enable(struct mddi_host *host)
 	typeu->told = true;
 	typeu->send_at = 0;
 	for (i = 0; i < ARRAY_SIZE(typeu->outs); i++)
-		usb_unpoison_urb(typeu->outs[i].urb);
+		usb_unblock_urb(typeu->outs[i].urb);
 	WRITE_ONCE(typeu->enabled, true);
 	typeu_in_start(typeu);
 
@@ -416,12 +431,10 @@ static int typeu_enable(struct mddi_host *host)
 static void typeu_disable(struct mddi_host *host)
 {
 	struct typeu *typeu = to_typeu(host);
-	unsigned int i;
 
 	WRITE_ONCE(typeu->enabled, false);
 	wake_up(&typeu->wait);
-	for (i = 0; i < ARRAY_SIZE(typeu->outs); i++)
-		usb_poison_urb(typeu->outs[i].urb);
+	typeu_out_stop(typeu);
 	mddi_runner_flush(&typeu->runner);
 	usb_kill_urb(typeu->in);
 }
@@ -511,7 +524,7 @@ static int typeu_alloc(struct typeu *typeu)
 			return -ENOMEM;
 
 		each->buf = each->urb->transfer_buffer;
-		usb_poison_urb(each->urb);
+		usb_block_urb(each->urb);
 	}
 
 	typeu->in = typeu_alloc_urb(typeu, usb_rcvbulkpipe(typeu->udev, usb_endpoint_num(in)),
@@ -555,6 +568,7 @@ static int typeu_probe(struct usb_interface *intf, const struct usb_device_id *i
 	typeu->intf = intf;
 	typeu->udev = udev;
 	mddi_runner_init(&typeu->runner, &typeu->host, typeu_run);
+	init_usb_anchor(&typeu->sending);
 	init_waitqueue_head(&typeu->wait);
 	spin_lock_init(&typeu->lock);
 	usb_set_intfdata(intf, typeu);
@@ -571,6 +585,8 @@ static void typeu_disconnect(struct usb_interface *intf)
 
 	WRITE_ONCE(typeu->gone, true);
 	wake_up(&typeu->wait);
+	typeu_out_stop(typeu);
+	usb_poison_urb(typeu->in);
 }
 
 /* The link is this interface's child, and so already sleeps. */
@@ -614,6 +630,8 @@ static struct usb_driver typeu_driver = {
 	.resume = typeu_resume,
 	.reset_resume = typeu_reset_resume,
 	.supports_autosuspend = true,
+	/* The USB core would cancel the first transfer first. */
+	.soft_unbind = true,
 };
 module_usb_driver(typeu_driver);
 

@@ -33,6 +33,8 @@ struct usb_device_id {
 	int vendor;
 };
 
+struct usb_anchor {};
+
 struct usb_driver {
 	const char *name;
 	const struct usb_device_id *id_table;
@@ -42,6 +44,7 @@ struct usb_driver {
 	int (*resume)(struct usb_interface *intf);
 	int (*reset_resume)(struct usb_interface *intf);
 	bool supports_autosuspend;
+	bool soft_unbind;
 };
 
 #define module_usb_driver(driver)		module_driver(driver)
@@ -58,7 +61,12 @@ struct usb_driver {
 #define usb_set_interface(...)			0
 #define usb_clear_halt(...)			((void)0)
 #define usb_poison_urb(...)			((void)0)
-#define usb_unpoison_urb(...)			((void)0)
+#define usb_block_urb(...)			((void)0)
+#define usb_unblock_urb(...)			((void)0)
+#define init_usb_anchor(...)			((void)0)
+#define usb_anchor_urb(...)			((void)0)
+#define usb_unanchor_urb(...)			((void)0)
+#define usb_kill_anchored_urbs(...)		((void)0)
 
 static inline void usb_fill_bulk_urb(struct urb *urb, struct usb_device *udev, unsigned int pipe,
 				     void *buf, u32 bytes, usb_complete_t done, void *context)
