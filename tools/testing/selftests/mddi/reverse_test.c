@@ -52,8 +52,12 @@ TEST_F(window, fits_the_request)
 	static const unsigned int sizes[] = { 5, 200, 1500 };
 
 	for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
-		const char *mark = deliver(_metadata, sizes[i], 1);
+		const char *mark;
 
+		/* Behind a long cable the divisor is large, and no window holds the last. */
+		if (i && 2 * fixture_get("divisor") * (sizes[i] + POLL_BYTES) > UINT16_MAX)
+			break;
+		mark = deliver(_metadata, sizes[i], 1);
 		EXPECT_LE(windows_since(mark), 4);
 		EXPECT_LE(fixture_since(mark, "window-bytes"),
 			  sizes[i] + windows_since(mark) * POLL_BYTES);
