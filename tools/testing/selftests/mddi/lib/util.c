@@ -14,6 +14,7 @@
 #include "util.h"
 
 #define ALARM			"/sys/class/rtc/rtc0/wakealarm"
+#define WAKEUP_COUNT	"/sys/power/wakeup_count"
 #define CRC32_POLYNOMIAL	0xedb88320
 
 struct deferred {
@@ -285,6 +286,15 @@ static void cancel_alarm(void *unused)
 	file_write(ALARM, "0");
 }
 
+/* Without this an alarm that comes while devices are suspending is lost. */
+static bool watch_wakeups(void)
+{
+	char count[32];
+
+	return !file_try_read(WAKEUP_COUNT, count, sizeof(count)) &&
+	       !file_try_write(WAKEUP_COUNT, count);
+}
+
 bool suspend_to_idle(unsigned int alarm_s)
 {
 	char text[32];
@@ -293,6 +303,7 @@ bool suspend_to_idle(unsigned int alarm_s)
 	file_override("/sys/power/sync_on_suspend", "0");
 	cancel_alarm(NULL);
 	defer(cancel_alarm, NULL);
+	wait_until(watch_wakeups());
 	snprintf(text, sizeof(text), "+%u", alarm_s);
 	file_write(ALARM, text);
 
