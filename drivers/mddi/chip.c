@@ -67,8 +67,7 @@ void mddi_chip_work(struct work_struct *work)
 
 	guard(mddi_link)(link);
 
-	if (epoch != link->chip_epoch || !link->chip || !mddi_link_is_up(link) ||
-	    mddi_functions_are_stale(link))
+	if (epoch != link->chip_epoch || !link->chip || !mddi_link_serves_functions(link))
 		return;
 
 	if (!ret) {

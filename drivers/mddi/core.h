@@ -462,6 +462,11 @@ static inline bool mddi_functions_are_stale(const struct mddi_link *link)
 	       READ_ONCE(link->departures) != READ_ONCE(link->cleared_departures);
 }
 
+static inline bool mddi_link_serves_functions(const struct mddi_link *link)
+{
+	return mddi_link_is_up(link) && !mddi_functions_are_stale(link);
+}
+
 static inline bool mddi_link_is_periodic(const struct mddi_link *link)
 {
 	return link->framing.subframe_bytes;

@@ -129,8 +129,7 @@ static int mddi_registers_send(struct mddi_registers *regs, const struct mddi_pa
 	mddi_stream_wake(&regs->stream);
 
 	while (ticks-- && ret == -ETIMEDOUT) {
-		if (!mddi_link_is_up(link) || mddi_functions_are_stale(link) ||
-		    !READ_ONCE(regs->stream.open))
+		if (!mddi_link_serves_functions(link) || !READ_ONCE(regs->stream.open))
 			ret = -ENOLINK;
 		else if (wait_for_completion_timeout(&regs->done, msecs_to_jiffies(MDDI_TICK_MS)))
 			ret = regs->status;

@@ -129,8 +129,7 @@ void mddi_stream_flush(struct mddi_stream *stream)
 		return;
 
 	link = stream->mdev->link;
-	wait_event_timeout(link->batch_wait, !mddi_link_is_up(link) ||
-			   mddi_functions_are_stale(link) ||
+	wait_event_timeout(link->batch_wait, !mddi_link_serves_functions(link) ||
 			   (!READ_ONCE(stream->due) && mddi_stream_is_idle(stream)),
 			   msecs_to_jiffies(MDDI_FLUSH_MS));
 }
