@@ -262,17 +262,23 @@ bool icount_is_on(void)
 	       strstr(arguments, "selftests.icount=1");
 }
 
-bool try_suspend_devices(void)
+/* A wake-up that comes before the system is asleep cancels the suspend. */
+static bool try_freeze(void)
 {
 	int ret;
 
-	file_override("/sys/power/pm_test", "devices");
-	file_override("/sys/module/suspend/parameters/pm_test_delay", "0");
 	file_override("/sys/power/sync_on_suspend", "0");
 	ret = file_try_write("/sys/power/state", "freeze");
 	if (ret && ret != -EBUSY)
 		fail("suspending: %s", strerror(-ret));
 	return !ret;
+}
+
+bool try_suspend_devices(void)
+{
+	file_override("/sys/power/pm_test", "devices");
+	file_override("/sys/module/suspend/parameters/pm_test_delay", "0");
+	return try_freeze();
 }
 
 void suspend_devices(void)
@@ -298,18 +304,11 @@ static bool watch_wakeups(void)
 bool suspend_to_idle(unsigned int alarm_s)
 {
 	char text[32];
-	int ret;
 
-	file_override("/sys/power/sync_on_suspend", "0");
 	cancel_alarm(NULL);
 	defer(cancel_alarm, NULL);
 	wait_until(watch_wakeups());
 	snprintf(text, sizeof(text), "+%u", alarm_s);
 	file_write(ALARM, text);
-
-	/* A wake-up that comes before the system is asleep cancels the suspend. */
-	ret = file_try_write("/sys/power/state", "freeze");
-	if (ret && ret != -EBUSY)
-		fail("suspending: %s", strerror(-ret));
-	return !ret && !file_try_read(ALARM, text, sizeof(text)) && text[0];
+	return try_freeze() && !file_try_read(ALARM, text, sizeof(text)) && text[0];
 }
