@@ -33,6 +33,7 @@ def parse(text: str, name: str, nested: Optional[str] = None) -> list[Result]:
         elif match := RESULT.match(line):
             seen += 1
             title = match[2].strip().removeprefix("selftests: mddi: ")
+            # TAP has two directives, and with either "ok" proves nothing.
             skipped = (match[3] or "").upper().startswith(("SKIP", "TODO"))
             result = Result(f"{name}/{title}", not match[1] and not skipped,
                             "\n".join([*lines, line]), skipped)

@@ -23,7 +23,8 @@ class Tap(unittest.TestCase):
 
     def test_what_proves_nothing_fails(self) -> None:
         for text in ("", "ok 1 a", "1..0", "1..2\nok 1 a", "1..1\nok\nok",
-                     "1..1\nok 1 a # SKIP why", "1..1\nok 1\nBail out!"):
+                     "1..1\nok 1 a # SKIP why", "1..1\nok 1\nBail out!",
+                     "1..1\nok 1 a # TODO why"):
             self.assertIn(False, self.verdicts(text), text)
 
     def test_only_what_the_board_lacks_may_be_skipped(self) -> None:
